@@ -1,0 +1,155 @@
+//! Batches of vectors: their checks, and their division among threads.
+
+use crate::error::check_length;
+use crate::limits::zeros;
+use crate::parallel::{for_each_chunk, thread_count};
+use crate::{Error, Layout, Operator, Result, Word};
+
+/// Whether a product is with the matrix or with its transpose.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Direction {
+    /// `M·x`.
+    Forward,
+    /// `Mᵀ·x`.
+    Transpose,
+}
+
+impl Direction {
+    /// The other direction.
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        if self == Self::Forward { Self::Transpose } else { Self::Forward }
+    }
+
+    /// The entries in an input vector and in an output vector, for a `rows × cols` matrix.
+    pub fn lengths(self, rows: usize, cols: usize) -> (usize, usize) {
+        if self == Self::Forward { (cols, rows) } else { (rows, cols) }
+    }
+}
+
+/// The work given to [`Operator::multiply`]. Its lengths are checked, and neither its input nor
+/// its output is empty.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Batch<'a, W> {
+    /// Which product to take.
+    pub direction: Direction,
+    /// The number of vectors.
+    pub count: usize,
+    /// The vectors, one after another.
+    pub input: &'a [W],
+    /// Room for the products, one after another. Every word must be written.
+    pub output: &'a mut [W],
+    /// At least [`Operator::scratch_len`] words, with any contents.
+    pub scratch: &'a mut [W],
+}
+
+/// A checked number of vectors, with the words in each on either side of an operator.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    direction: Direction,
+    count: usize,
+    input: usize,
+    output: usize,
+}
+
+/// A batch with fewer words than this is done before another thread would wake up.
+const MIN_WORDS_PER_TASK: usize = 1 << 15;
+
+/// More tasks than threads lets a thread that was held up be overtaken.
+const TASKS_PER_THREAD: usize = 4;
+
+impl Shape {
+    pub(crate) fn new<W: Word, L: Layout<W>>(
+        operator: &(impl Operator<W, L> + ?Sized),
+        direction: Direction,
+        count: usize,
+    ) -> Self {
+        let (input, output) = direction.lengths(operator.rows(), operator.cols());
+        Self { direction, count, input: L::words(input), output: L::words(output) }
+    }
+
+    /// Takes the count from the length of the input, or of the output if input vectors are empty.
+    #[inline]
+    pub(crate) fn counting(mut self, input: usize, output: usize) -> Result<Self> {
+        self.count = match self.input {
+            0 => output.checked_div(self.output).unwrap_or(0),
+            vector if input == vector => 1,
+            vector if input.is_multiple_of(vector) => input / vector,
+            vector => return Err(Error::RaggedBatch { vector, found: input }),
+        };
+        Ok(self)
+    }
+
+    #[inline]
+    fn check_input(self, found: usize) -> Result<()> {
+        check_length("the input's length", self.count.saturating_mul(self.input), found)
+    }
+
+    /// Multiplies on this thread, in the caller's buffers.
+    pub(crate) fn run<W: Word, L: Layout<W>>(
+        self,
+        operator: &(impl Operator<W, L> + ?Sized),
+        input: &[W],
+        output: &mut [W],
+        scratch: &mut [W],
+    ) -> Result<()> {
+        let Self { direction, count, .. } = self;
+        self.check_input(input.len())?;
+        check_length("the output's length", count.saturating_mul(self.output), output.len())?;
+        if input.is_empty() || output.is_empty() {
+            output.fill(W::from(0));
+            return Ok(());
+        }
+        let (expected, found) = (operator.scratch_len(count), scratch.len());
+        if found < expected {
+            return Err(Error::Length { what: "the scratch's length", expected, found });
+        }
+        operator.multiply(Batch { direction, count, input, output, scratch });
+        Ok(())
+    }
+
+    /// Multiplies into a new vector, on as many threads as the batch is worth.
+    pub(crate) fn collect<W: Word, L: Layout<W>>(
+        self,
+        operator: &(impl Operator<W, L> + ?Sized),
+        input: &[W],
+    ) -> Result<Vec<W>> {
+        self.check_input(input.len())?;
+        let mut output = zeros("the product", self.count, self.output, operator.max_memory())?;
+        self.share(operator, input, &mut output)?;
+        Ok(output)
+    }
+
+    /// Multiplies into the caller's output, on as many threads as the batch is worth.
+    pub(crate) fn share<W: Word, L: Layout<W>>(
+        self,
+        operator: &(impl Operator<W, L> + ?Sized),
+        input: &[W],
+        output: &mut [W],
+    ) -> Result<()> {
+        self.check_input(input.len())?;
+        check_length("the output's length", self.count.saturating_mul(self.output), output.len())?;
+        if output.is_empty() {
+            return Ok(());
+        }
+        let per_task = self.vectors_per_task(operator.batch_width().max(1));
+        for_each_chunk(output, per_task * self.output, |task, output| {
+            let part = Self { count: output.len() / self.output, ..self };
+            let input = &input[task * per_task * self.input..][..part.count * self.input];
+            let len = operator.scratch_len(part.count);
+            part.run(operator, input, output, &mut zeros("scratch", 1, len, operator.max_memory())?)
+        })
+    }
+
+    fn vectors_per_task(self, width: usize) -> usize {
+        let least = MIN_WORDS_PER_TASK.div_ceil(self.input.max(self.output)).max(width);
+        // Asking for the thread count starts rayon's pool, which a small batch should not do.
+        if self.count <= least || thread_count() == 1 {
+            return self.count;
+        }
+        let share = self.count.div_ceil(TASKS_PER_THREAD * thread_count());
+        share.max(least).next_multiple_of(width).min(self.count)
+    }
+}

@@ -1,0 +1,50 @@
+//! What every trapmat family shares: the [`Operator`] trait, dense [`Matrix`] storage, [`Seed`]s,
+//! [`Error`]s, and the [`Options`] that set the memory limit and the SIMD [`Backend`].
+//!
+//! This crate knows no construction. An algorithm written over [`Operator`] runs on a dense matrix
+//! and on a trapdoored one alike:
+//!
+//! ```
+//! use trapmat_core::{Matrix, Operator, Result};
+//!
+//! fn gram(m: &dyn Operator<f64>, x: &[f64]) -> Result<Vec<f64>> {
+//!     m.apply_transpose(&m.apply(x)?)
+//! }
+//!
+//! let m = Matrix::from_vec(1, 2, vec![3.0, 4.0])?;
+//! assert_eq!(gram(&m, &[1.0, 0.0])?, [9.0, 12.0]);
+//! # Ok::<(), trapmat_core::Error>(())
+//! ```
+
+mod backend;
+mod batch;
+mod error;
+mod layout;
+mod limits;
+mod matrix;
+mod operator;
+mod parallel;
+mod real;
+mod sample;
+mod seed;
+mod simd;
+
+pub use backend::Backend;
+pub use batch::{Batch, Direction};
+pub use error::{Error, Result};
+pub use layout::{Layout, Packed, Plain, Word};
+pub use limits::{DEFAULT_MAX_MEMORY, MAX_DIMENSION, Options};
+pub use matrix::Matrix;
+pub use operator::Operator;
+pub use real::Real;
+pub use seed::Seed;
+
+/// Shared between the trapmat crates. Not part of the API: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::limits::{check_dimension, check_memory, zeros};
+    pub use crate::parallel::{for_each_chunk, map_indices, thread_count};
+    pub use crate::real::multiply_dense;
+    pub use crate::sample::{below, shuffle};
+    pub use crate::simd::{Simd, aligned, alignment_slack};
+}

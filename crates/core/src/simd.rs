@@ -1,0 +1,64 @@
+//! Running plain Rust with a backend's instructions enabled.
+
+#![allow(unsafe_code)]
+
+use crate::{Backend, Options, Result};
+
+/// A backend, and the proof that this CPU has it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Simd(Backend);
+
+impl Simd {
+    /// The backend that `options` force, or else the detected one.
+    pub fn new(options: &Options) -> Result<Self> {
+        options.backend.map_or_else(Backend::detect, Backend::require).map(Self)
+    }
+
+    /// The backend, which this CPU is known to have.
+    pub fn backend(self) -> Backend {
+        self.0
+    }
+
+    /// Runs `body` in a function compiled for the backend, so that its loops vectorize. Only code
+    /// inlined into that function gains: mark the closure and its callees `#[inline(always)]`.
+    /// Rust never fuses or reorders float operations, so the result is the same on all backends.
+    #[inline(always)]
+    pub fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Simd` holds only a backend whose features were detected.
+            Backend::Avx512 => unsafe { with_avx512(body) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Backend::Avx2 => unsafe { with_avx2(body) },
+            _ => body(),
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
+fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma")]
+fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+const CACHE_LINE: usize = 64;
+
+/// The most words that [`aligned`] skips.
+pub const fn alignment_slack<W>() -> usize {
+    CACHE_LINE / size_of::<W>()
+}
+
+/// Splits off `len` words that start on a cache line, and returns them and what follows.
+/// `scratch` must hold `len + alignment_slack()` words.
+#[inline]
+pub fn aligned<W>(scratch: &mut [W], len: usize) -> (&mut [W], &mut [W]) {
+    let skip = scratch.as_ptr().align_offset(CACHE_LINE).min(alignment_slack::<W>());
+    scratch[skip..].split_at_mut(len)
+}
