@@ -34,6 +34,23 @@ impl<W: Word> Matrix<W> {
     pub fn from_vec(rows: usize, cols: usize, entries: Vec<W>) -> Result<Self> {
         Self::from_words(rows, cols, entries)
     }
+
+    /// The zero matrix.
+    ///
+    /// # Errors
+    /// If it would pass [`DEFAULT_MAX_MEMORY`]. For a larger one, allocate the entries and call
+    /// [`from_vec`](Self::from_vec).
+    pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
+        Self::from_words(rows, cols, zeros("the dense matrix", rows, cols, DEFAULT_MAX_MEMORY)?)
+    }
+
+    /// The matrix whose entries are `entry(row, col)`, called row after row.
+    ///
+    /// # Errors
+    /// As for [`zeros`](Self::zeros).
+    pub fn from_fn(rows: usize, cols: usize, entry: impl FnMut(usize, usize) -> W) -> Result<Self> {
+        Self::from_entries(rows, cols, entry)
+    }
 }
 
 impl<W: Word, L: Layout<W>> Matrix<W, L> {
@@ -51,30 +68,20 @@ impl<W: Word, L: Layout<W>> Matrix<W, L> {
         Ok(Self { rows, cols, words, layout: PhantomData })
     }
 
-    /// The zero matrix.
+    /// The matrix whose entries are `entry(row, col)`, called row after row, in either layout.
     ///
     /// # Errors
-    /// If it would pass [`DEFAULT_MAX_MEMORY`]. For a larger one, allocate the words and call
-    /// [`from_words`](Self::from_words).
-    pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
-        let words = zeros("the dense matrix", rows, L::words(cols), DEFAULT_MAX_MEMORY)?;
-        Ok(Self { rows, cols, words, layout: PhantomData })
-    }
-
-    /// The matrix whose entries are `entry(row, col)`, called row after row.
-    ///
-    /// # Errors
-    /// As for [`zeros`](Self::zeros).
-    pub fn from_fn(
+    /// As for [`zeros`](Matrix::zeros).
+    pub fn from_entries(
         rows: usize,
         cols: usize,
         mut entry: impl FnMut(usize, usize) -> W,
     ) -> Result<Self> {
-        let mut matrix = Self::zeros(rows, cols)?;
-        for (row, words) in matrix.words.chunks_exact_mut(L::words(cols).max(1)).enumerate() {
+        let mut words = zeros("the dense matrix", rows, L::words(cols), DEFAULT_MAX_MEMORY)?;
+        for (row, words) in words.chunks_exact_mut(L::words(cols).max(1)).enumerate() {
             (0..cols).for_each(|col| L::set(words, col, entry(row, col)));
         }
-        Ok(matrix)
+        Ok(Self { rows, cols, words, layout: PhantomData })
     }
 
     /// The number of rows.

@@ -57,7 +57,7 @@ fn huge_shapes_are_refused() {
 fn bits(rows: usize, cols: usize) -> Matrix<u64, Packed> {
     let seed = Seed::from(cols as u64);
     let bit = |i, j| u64::from(seed.child("bit", (i * cols + j) as u64).to_bytes()[0] & 1);
-    Matrix::from_fn(rows, cols, bit).unwrap()
+    Matrix::from_entries(rows, cols, bit).unwrap()
 }
 
 /// A matrix over GF(2), multiplied bit by bit.
@@ -94,7 +94,7 @@ impl Operator<u64, Packed> for Binary {
 fn packed_matrices_transpose_and_multiply() {
     for (rows, cols) in [(128, 24), (65, 63), (1, 130), (64, 64)] {
         let m = bits(rows, cols);
-        assert_eq!(m.transpose(), Matrix::from_fn(cols, rows, |i, j| m.get(j, i)).unwrap());
+        assert_eq!(m.transpose(), Matrix::from_entries(cols, rows, |i, j| m.get(j, i)).unwrap());
         let (operator, v) = (Binary(m.clone()), bits(cols, 67));
         assert_eq!(operator.to_dense().unwrap(), m);
         assert_eq!(operator.mul_right(&v).unwrap(), Binary(v).mul_left(&m).unwrap());

@@ -1,0 +1,6 @@
+//! What users would run in place of trapmat.
+
+pub mod dense;
+pub mod hadamard;
+#[cfg(feature = "c-peers")]
+pub mod openblas;

@@ -1,0 +1,89 @@
+//! One module for each subcommand.
+
+mod apply;
+mod export;
+mod info;
+mod new;
+mod project;
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use trapmat::{Key, Options, RealSpec, Seed};
+
+use crate::output::{Output, Replace};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make the key of a new matrix
+    New(new::Arguments),
+    /// Describe a key: its matrix, plan and cost
+    Info(info::Arguments),
+    /// Multiply each row of a file by a key's matrix
+    Apply(apply::Arguments),
+    /// Write a key's dense matrix
+    Export(export::Arguments),
+    /// Project each row of a file to fewer dimensions
+    Project(project::Arguments),
+}
+
+impl Command {
+    pub fn run(self, options: &Options) -> Result<ExitCode> {
+        match self {
+            Self::New(arguments) => new::run(&arguments, options)?,
+            Self::Info(arguments) => info::run(&arguments, options)?,
+            Self::Apply(arguments) => apply::run(&arguments, options)?,
+            Self::Export(arguments) => export::run(&arguments, options)?,
+            Self::Project(arguments) => project::run(&arguments, options)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// The options of every command that writes a file.
+#[derive(clap::Args)]
+struct Destination {
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Allow a key file to be replaced
+    #[arg(long)]
+    force: bool,
+}
+
+impl Destination {
+    fn create(&self, replace: Replace) -> Result<Output> {
+        Output::create(&self.output, replace.unless(self.force))
+    }
+}
+
+/// The option of every command that samples a matrix.
+#[derive(clap::Args)]
+struct SeedOption {
+    /// A number from 0 to 2^64 − 1 that fixes the matrix [default: 256 bits from the system]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl SeedOption {
+    fn get(&self) -> trapmat::Result<Seed> {
+        self.seed.map_or_else(Seed::from_os, |number| Ok(number.into()))
+    }
+}
+
+fn real_spec(key: Key) -> Result<RealSpec> {
+    match key {
+        Key::Real(spec) => Ok(spec),
+        _ => bail!("this command takes the key of a real matrix"),
+    }
+}
+
+/// Writes to standard output. A reader that has seen enough, as `head` does, is no error.
+fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}

@@ -1,0 +1,92 @@
+//! The `trapmat` command.
+
+mod commands;
+mod input;
+mod key_file;
+mod npy;
+mod output;
+mod stream;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use trapmat::{Backend, Options};
+
+/// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
+///
+/// Files hold one vector a row. In a .npy file the last axis is the vector, and the other axes are
+/// kept. Real output is f32 for f32 or f16 input, else f64. The exit status is 0, or 2 for an error.
+/// TRAPMAT_BACKEND=portable|avx2|avx512|neon forces an instruction set.
+#[derive(Parser)]
+#[command(name = "trapmat", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    threads: Option<NonZeroUsize>,
+    /// The most memory for a matrix or a buffer: bytes, or a number with K, M, G or T
+    #[arg(long, global = true, value_name = "SIZE", display_order = 101)]
+    #[arg(default_value = "16G", value_parser = parse_size)]
+    max_memory: u64,
+}
+
+/// Units are powers of 1024, however they are spelled.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let lower = text.trim().to_ascii_lowercase();
+    let digits = lower.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit = &lower[digits.len()..];
+    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    match (digits.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * (1_u64 << (10 * power)) as f64) as u64)
+        }
+        _ => Err("expected a size such as 500M or 1.5G".into()),
+    }
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+fn say(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn run(arguments: Arguments) -> Result<ExitCode> {
+    let options =
+        Options::new().with_max_memory(arguments.max_memory).with_backend(Backend::detect()?);
+    if let Some(threads) = arguments.threads {
+        // More threads than cores only cost memory, and thousands take minutes to start.
+        let cores = std::thread::available_parallelism().unwrap_or(threads);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(cores).get());
+        pool.build_global().context("cannot start the threads")?;
+    }
+    arguments.command.run(&options)
+}
+
+fn main() -> ExitCode {
+    run(Arguments::parse()).unwrap_or_else(|error| {
+        let over_limit = matches!(error.downcast_ref(), Some(trapmat::Error::Memory { .. }));
+        say(format_args!("error: {error:#}{}", if over_limit { "; see --max-memory" } else { "" }));
+        ExitCode::from(2)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_take_common_spellings() {
+        let sizes =
+            ["1000", "2k", "500M", "1.5 GiB", "1TB", "7b"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [1000, 2048, 500 << 20, 3 << 29, 1 << 40, 7]);
+        assert!(
+            ["", "G", "-1", "0", "nan", "inf", "1X", "1,5G"]
+                .iter()
+                .all(|text| parse_size(text).is_err())
+        );
+    }
+}

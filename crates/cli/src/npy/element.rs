@@ -1,0 +1,145 @@
+//! Element types of `.npy` files, and their bytes.
+
+use std::str::FromStr;
+
+use anyhow::{Error, Result, bail};
+use half::f16;
+use trapmat::{Real, Word};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Class {
+    Boolean,
+    Signed,
+    Unsigned,
+    Float,
+}
+
+/// A real, integer or boolean type, with its byte order.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Element {
+    class: Class,
+    pub bytes: usize,
+    big_endian: bool,
+}
+
+impl FromStr for Element {
+    type Err = Error;
+
+    fn from_str(descr: &str) -> Result<Self> {
+        let native_is_big = cfg!(target_endian = "big");
+        let big_endian = descr.starts_with('>') || (native_is_big && !descr.starts_with('<'));
+        let mut code = descr.strip_prefix(['<', '>', '=', '|']).unwrap_or(descr).chars();
+        let (letter, bytes) = (code.next(), code.as_str().parse().unwrap_or(0));
+        let class = match (letter, bytes) {
+            (Some('b'), 1) => Class::Boolean,
+            (Some('i'), 1 | 2 | 4 | 8) => Class::Signed,
+            (Some('u'), 1 | 2 | 4 | 8) => Class::Unsigned,
+            (Some('f'), 2 | 4 | 8 | 16) => Class::Float,
+            _ => {
+                let name = match letter {
+                    Some('c') => "complex",
+                    Some('O') => "object (pickled Python)",
+                    Some('S' | 'U' | 'a') => "string",
+                    Some('M' | 'm') => "date or time",
+                    _ => "unknown",
+                };
+                bail!("its element type {descr:?} is {name}, not real, integer or boolean")
+            }
+        };
+        Ok(Self { class, bytes, big_endian })
+    }
+}
+
+impl Element {
+    /// Whether products with it are taken in `f32`.
+    pub fn is_single(self) -> bool {
+        self.class == Class::Float && self.bytes <= 4
+    }
+
+    /// Appends the nearest `T` to each element of `bytes`.
+    pub fn decode<T: Real>(self, bytes: &[u8], to: &mut Vec<T>) {
+        macro_rules! each {
+            ($stored:ty, $to_f64:expr) => {{
+                let items = bytes.as_chunks().0.iter();
+                let convert = |value: $stored| T::from_f64($to_f64(value));
+                match self.big_endian {
+                    true => to.extend(items.map(|&item| convert(<$stored>::from_be_bytes(item)))),
+                    false => to.extend(items.map(|&item| convert(<$stored>::from_le_bytes(item)))),
+                }
+            }};
+        }
+        match (self.class, self.bytes) {
+            (Class::Boolean, _) => each!(u8, |byte| f64::from(byte != 0)),
+            (Class::Signed, 1) => each!(i8, f64::from),
+            (Class::Signed, 2) => each!(i16, f64::from),
+            (Class::Signed, 4) => each!(i32, f64::from),
+            (Class::Signed, _) => each!(i64, |value| value as f64),
+            (Class::Unsigned, 1) => each!(u8, f64::from),
+            (Class::Unsigned, 2) => each!(u16, f64::from),
+            (Class::Unsigned, 4) => each!(u32, f64::from),
+            (Class::Unsigned, _) => each!(u64, |value| value as f64),
+            (Class::Float, 2) => each!(f16, f64::from),
+            (Class::Float, 4) => each!(f32, f64::from),
+            (Class::Float, 8) => each!(f64, f64::from),
+            (Class::Float, _) => {
+                each!(u128, |bits| long_double(bits, cfg!(target_arch = "x86_64")))
+            }
+        }
+    }
+}
+
+/// A 16-byte float. The file does not say which kind, so like NumPy we take this machine's: the
+/// x87's 80 bits and padding, or IEEE's 128 bits.
+fn long_double(bits: u128, is_x87: bool) -> f64 {
+    let (head, significand) = match is_x87 {
+        true => ((bits >> 64) as u16, bits as u64),
+        false => ((bits >> 112) as u16, 1 << 63 | (bits >> 49) as u64),
+    };
+    let size = match i32::from(head & 0x7fff) {
+        0 => 0.0,
+        0x7fff => f64::NAN,
+        _ if significand >> 63 == 0 => f64::NAN,
+        // Two factors, since one power of two may overflow where the number does not.
+        biased => {
+            let exponent = biased - 16383 - 63;
+            significand as f64 * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2)
+        }
+    };
+    if head >> 15 == 1 { -size } else { size }
+}
+
+/// A type that is written to files.
+pub trait Stored: Word {
+    /// NumPy's name for it.
+    const DESCR: &str;
+
+    /// Appends the little-endian bytes of `values`.
+    fn encode(values: &[Self], to: &mut Vec<u8>);
+}
+
+macro_rules! stored {
+    ($($t:ty: $descr:literal),*) => {$(
+        impl Stored for $t {
+            const DESCR: &str = $descr;
+
+            fn encode(values: &[Self], to: &mut Vec<u8>) {
+                to.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+            }
+        }
+    )*};
+}
+
+stored!(f32: "<f4", f64: "<f8");
+
+#[cfg(test)]
+mod tests {
+    use super::long_double;
+
+    #[test]
+    fn both_kinds_of_long_double_are_read() {
+        assert_eq!(long_double(0xdead_beef_0000_c000_a000_0000_0000_0000, true), -2.5);
+        assert_eq!(long_double(0xc000_4000 << 96, false), -2.5);
+        assert_eq!([true, false].map(|is_x87| long_double(0, is_x87)), [0.0; 2]);
+        assert_eq!(long_double(0x7ffe << 112, false), f64::INFINITY);
+    }
+}

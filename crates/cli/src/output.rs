@@ -1,0 +1,113 @@
+//! Output files. Each is written under a temporary name and then renamed, so that a failure leaves
+//! an older file whole.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+use crate::key_file;
+use crate::npy::{Header, Stored};
+
+/// Which existing files may be replaced.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replace {
+    Nothing,
+    /// A key is all that is left of its matrix, so it does not go by a slip of the hand.
+    AllButKeys,
+    Anything,
+}
+
+impl Replace {
+    pub fn unless(self, force: bool) -> Self {
+        if force { Self::Anything } else { self }
+    }
+}
+
+pub struct Output {
+    /// The path as the user gave it.
+    name: PathBuf,
+    file: File,
+    /// The temporary file and its destination. A device or pipe has neither: it is written directly.
+    rename: Option<(TempPath, PathBuf)>,
+    replace: Replace,
+    bytes: Vec<u8>,
+}
+
+impl Output {
+    pub fn create(path: &Path, replace: Replace) -> Result<Self> {
+        let (file, rename) = open(path, replace).with_context(|| failure(path))?;
+        Ok(Self { name: path.into(), file, rename, replace, bytes: Vec::new() })
+    }
+
+    /// Whether both would end as the same file.
+    pub fn collides_with(&self, other: &Self) -> bool {
+        matches!((&self.rename, &other.rename), (Some((_, a)), Some((_, b))) if a == b)
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).with_context(|| failure(&self.name))
+    }
+
+    /// Starts a `.npy` array.
+    pub fn write_header<T: Stored>(&mut self, shape: &[usize]) -> Result<()> {
+        self.write(&Header::encode(T::DESCR, shape))
+    }
+
+    pub fn write_entries<T: Stored>(&mut self, entries: &[T]) -> Result<()> {
+        for entries in entries.chunks(1 << 16) {
+            self.bytes.clear();
+            T::encode(entries, &mut self.bytes);
+            self.file.write_all(&self.bytes).with_context(|| failure(&self.name))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the file its name. Dropping it without this call deletes it.
+    pub fn finish(self) -> Result<()> {
+        let Some((temporary, destination)) = self.rename else { return Ok(()) };
+        // Only a file that replaces another must reach the disk first: a crash could lose both.
+        if destination.exists() {
+            self.file.sync_all().with_context(|| failure(&self.name))?;
+        }
+        drop(self.file);
+        let renamed = match self.replace {
+            Replace::Nothing => temporary.persist_noclobber(destination),
+            _ => temporary.persist(destination),
+        };
+        renamed.map_err(|error| error.error).with_context(|| failure(&self.name))
+    }
+}
+
+fn failure(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
+fn open(path: &Path, replace: Replace) -> Result<(File, Option<(TempPath, PathBuf)>)> {
+    let old = fs::metadata(path).ok();
+    if let Some(old) = &old {
+        ensure!(!old.is_dir(), "it is a folder");
+        if !old.is_file() {
+            return Ok((File::options().write(true).open(path)?, None));
+        }
+        ensure!(replace != Replace::Nothing, "it exists; pass --force to replace it");
+        let is_protected = replace == Replace::AllButKeys && key_file::looks_like_key(path);
+        ensure!(!is_protected, "it is a key; pass --force to replace it");
+    }
+    // Following links keeps them, and keeps the rename inside one file system.
+    let destination = fs::canonicalize(path).or_else(|_| {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let folder = fs::canonicalize(folder.unwrap_or(Path::new(".")))?;
+        anyhow::Ok(folder.join(path.file_name().context("it has no file name")?))
+    })?;
+    let create = |path: &Path| File::create_new(path);
+    let folder = destination.parent().context("it is in no folder")?;
+    let (file, temporary) =
+        tempfile::Builder::new().prefix(".trapmat-").make_in(folder, create)?.into_parts();
+    if let Some(old) = old {
+        file.set_permissions(old.permissions())?;
+    }
+    Ok((file, Some((temporary, destination))))
+}

@@ -1,0 +1,288 @@
+//! Running a program: the walk's inner loop, written once for every register type.
+
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::hint::black_box;
+use std::marker::PhantomData;
+
+use trapmat_core::internal::{Simd, aligned, alignment_slack};
+use trapmat_core::{Direction, Real, Seed};
+
+use super::plan::{BlockedPlan, lanes};
+use super::program::{Mode, Program, Segment};
+use super::vector::{Quad, Vector};
+use super::{SLOTS, groups, source_lane};
+
+/// A blocked walk, ready to run on this CPU.
+pub(crate) struct Blocked<T> {
+    n: usize,
+    program: Program<T>,
+    kernel: Kernel<T>,
+}
+
+impl<T: Real> Blocked<T> {
+    /// A walk of determinant −1 if `negative`, else +1.
+    pub(crate) fn sample(
+        plan: &BlockedPlan,
+        n: usize,
+        seed: &Seed,
+        negative: bool,
+        simd: Simd,
+    ) -> Self {
+        let kernel = Kernel::choose(simd, lanes(n));
+        let mode = if plan.defers_scale(n) { Mode::Plain } else { Mode::Scaled };
+        let program = Program::new(&groups::sample(plan, n, seed, negative), n, kernel.width, mode);
+        // The kernel indexes with these unchecked.
+        let tiles = program.places.iter().chain(&program.exits).flatten();
+        let loose = program.loose_in.iter().chain(&program.loose_out).flatten();
+        assert!(tiles.chain(loose).all(|&place| place as usize + kernel.width <= n));
+        assert!(program.signs.iter().flatten().all(|&signs| u32::from(signs) >> kernel.width == 0));
+        Self { n, program, kernel }
+    }
+
+    pub(crate) fn scratch_len(&self) -> usize {
+        self.n + alignment_slack::<T>()
+    }
+
+    pub(crate) fn apply(
+        &self,
+        direction: Direction,
+        input: &[T],
+        output: &mut [T],
+        scratch: &mut [T],
+    ) {
+        let work = aligned(scratch, self.n).0;
+        let run = self.kernel.runs[usize::from(direction == Direction::Transpose)];
+        for (x, y) in input.chunks_exact(self.n).zip(output.chunks_exact_mut(self.n)) {
+            // SAFETY: `choose` gave a kernel for a detected backend, the program was laid out for
+            // its width and checked against `n`, and each of the three slices has `n` entries.
+            unsafe { run(&self.program, x.as_ptr(), y.as_mut_ptr(), work.as_mut_ptr()) }
+        }
+    }
+}
+
+/// Takes the program, the input, the output and the work buffer.
+type Run<T> = unsafe fn(&Program<T>, *const T, *mut T, *mut T);
+
+#[derive(Clone, Copy)]
+struct Kernel<T> {
+    width: usize,
+    /// Forward and transposed.
+    runs: [Run<T>; 2],
+}
+
+/// The kernel for one register type, compiled with the given features.
+macro_rules! kernel {
+    ($vector:ty $(, $features:literal)?) => {{
+        type Scalar = <$vector as Vector>::Scalar;
+        $(#[target_feature(enable = $features)])?
+        unsafe fn entry<const BACK: bool>(
+            program: &Program<Scalar>,
+            input: *const Scalar,
+            output: *mut Scalar,
+            work: *mut Scalar,
+        ) {
+            // SAFETY: the caller makes the promises of `run`.
+            unsafe { run::<$vector, BACK>(program, input, output, work) }
+        }
+        Kernel::<Scalar> { width: <$vector>::WIDTH, runs: [entry::<false>, entry::<true>] }
+    }};
+}
+
+/// The widest kernels of a backend that fit in a row.
+fn kernels(simd: Simd, lanes: usize) -> (Kernel<f32>, Kernel<f64>) {
+    let portable = (kernel!(Quad<f32>), kernel!(Quad<f64>));
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{__m256, __m256d, __m512, __m512d};
+        use trapmat_core::Backend::{Avx2, Avx512};
+        let avx2 = (kernel!(__m256, "avx2,fma"), kernel!(__m256d, "avx2,fma"));
+        let avx512 = (kernel!(__m512, "avx512f,avx512dq"), kernel!(__m512d, "avx512f,avx512dq"));
+        match (simd.backend(), lanes) {
+            (Avx512, 16) => avx512,
+            (Avx512, 8) => (avx2.0, avx512.1),
+            (Avx2, 8..) => avx2,
+            (Avx2 | Avx512, _) => (portable.0, avx2.1),
+            _ => portable,
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        let _ = (simd, lanes);
+        portable
+    }
+}
+
+impl<T: Real> Kernel<T> {
+    /// Going through `Any` keeps the kernels compiled in this crate, and out of the bounds on `T`.
+    fn choose(simd: Simd, lanes: usize) -> Self {
+        let (single, double) = kernels(simd, lanes);
+        let kernels: [&dyn Any; 2] = [&single, &double];
+        *kernels.iter().find_map(|kernel| kernel.downcast_ref()).expect("`Real` is f32 or f64")
+    }
+}
+
+/// Computes the product, or with `BACK` the transposed product, which takes the same steps
+/// backwards.
+///
+/// # Safety
+/// As for [`Vector`]. The program must be for `V::WIDTH`, with every place inside the three buffers.
+#[inline(always)]
+unsafe fn run<V: Vector, const BACK: bool>(
+    program: &Program<V::Scalar>,
+    input: *const V::Scalar,
+    output: *mut V::Scalar,
+    work: *mut V::Scalar,
+) {
+    let Program { segments, loose_in, loose_out, .. } = program;
+    let (first, last) = if BACK { (loose_out, loose_in) } else { (loose_in, loose_out) };
+    // SAFETY: the caller's promises cover every place in the program.
+    unsafe {
+        // Were the compiler to see this 1, it would turn the fused products back into sums.
+        let one = V::splat(black_box(1.into()));
+        for &[outside, inside] in first {
+            V::load(input.add(outside as usize)).store(work.add(inside as usize));
+        }
+        for i in 0..segments.len() {
+            let segment = &segments[if BACK { segments.len() - 1 - i } else { i }];
+            let ends = (segment.enters, segment.exits.is_some());
+            let (reads_input, writes_output) = if BACK { (ends.1, ends.0) } else { ends };
+            let from = if reads_input { input } else { work };
+            let to = if writes_output { output } else { work };
+            match segment.mode {
+                Mode::Plain => tiles::<V, BACK, false, false>(program, segment, from, to, one),
+                Mode::Scaled => tiles::<V, BACK, true, false>(program, segment, from, to, one),
+                Mode::Angles => tiles::<V, BACK, false, true>(program, segment, from, to, one),
+            }
+        }
+        for &[outside, inside] in last {
+            V::load(work.add(inside as usize)).store(output.add(outside as usize));
+        }
+    }
+}
+
+/// Repeats a block with `$k` bound to each constant.
+macro_rules! each {
+    ($k:ident in [$($value:literal),*] $body:block) => {
+        $({ let $k: usize = $value; $body })*
+    };
+}
+
+/// The shuffle of each slot inside a register of type `V`, and its inverse.
+struct Orders<V>(PhantomData<V>);
+
+impl<V: Vector> Orders<V> {
+    const BOTH: &[[[u32; 16]; SLOTS]; 2] = &{
+        let mut orders = [[[0; 16]; SLOTS]; 2];
+        let mut i = 0;
+        while i < SLOTS * V::WIDTH {
+            let (slot, lane) = (i / V::WIDTH, i % V::WIDTH);
+            let source = source_lane(slot, lane) % V::WIDTH;
+            orders[0][slot][lane] = source as u32;
+            orders[1][slot][source] = lane as u32;
+            i += 1;
+        }
+        orders
+    };
+}
+
+/// Runs the tiles of one segment.
+///
+/// # Safety
+/// As for [`run`].
+#[inline(always)]
+unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: bool>(
+    program: &Program<V::Scalar>,
+    segment: &Segment,
+    from: *const V::Scalar,
+    to: *mut V::Scalar,
+    one: V,
+) {
+    let places = &program.places[segment.tiles.clone()];
+    let count = places.len();
+    let signs = &program.signs[segment.tiles.clone()][..count];
+    let exits = &segment.exits.map_or(places, |start| &program.exits[start..])[..count];
+    let (loads, stores) = if BACK { (exits, places) } else { (places, exits) };
+    let stride = if ANGLES { SLOTS * V::WIDTH } else { 0 };
+    let angles = program.angles[segment.angles..][..count * stride].as_ptr();
+    let orders = &Orders::<V>::BOTH[usize::from(BACK)];
+    for i in 0..count {
+        let tile = if BACK { count - 1 - i } else { i };
+        let (loads, stores, signs) = (&loads[tile], &stores[tile], &signs[tile]);
+        // SAFETY: the caller's promises cover the places and signs, and `angles` was sliced to
+        // 16 registers for each tile that reads it.
+        unsafe {
+            let angles = angles.add(tile * stride);
+            let quarter = V::splat(V::Scalar::from_f64(0.25));
+            let mut v = [one; SLOTS];
+            macro_rules! butterfly {
+                ($a:expr, $b:expr) => {
+                    (v[$a], v[$b]) = (v[$a].add(v[$b]), v[$a].sub(v[$b]))
+                };
+            }
+            // The layers run depth first, which keeps the fewest registers alive.
+            if BACK {
+                each!(k in [0, 1, 2, 3, 4, 5, 6, 7] {
+                    v[k] = V::load(from.add(loads[k] as usize));
+                    v[k + 8] = V::load(from.add(loads[k + 8] as usize));
+                    if ANGLES {
+                        (v[k + 8], v[k]) = turn(v[k + 8], v[k], angles.add(2 * k * V::WIDTH));
+                    } else {
+                        (v[k], v[k + 8]) = v[k].butterfly_on_multipliers(v[k + 8], one);
+                    }
+                });
+                each!(half in [0, 8] {
+                    each!(k in [0, 1, 2, 3] { butterfly!(half + k, half + k + 4) });
+                    each!(quad in [0, 4] {
+                        let first = half + quad;
+                        each!(k in [0, 1] { butterfly!(first + k, first + k + 2) });
+                        each!(k in [0, 2] { butterfly!(first + k, first + k + 1) });
+                        each!(k in [0, 1, 2, 3] {
+                            let k = first + k;
+                            let x = if SCALED { v[k].mul(quarter) } else { v[k] };
+                            x.negate(signs[k]).permute(&orders[k]).store(to.add(stores[k] as usize));
+                        });
+                    });
+                });
+            } else {
+                each!(half in [0, 8] {
+                    each!(quad in [0, 4] {
+                        let first = half + quad;
+                        each!(k in [0, 1, 2, 3] {
+                            let k = first + k;
+                            let x = V::load(from.add(loads[k] as usize));
+                            let x = x.permute(&orders[k]).negate(signs[k]);
+                            v[k] = if SCALED { x.mul(quarter) } else { x };
+                        });
+                        each!(k in [0, 2] { butterfly!(first + k, first + k + 1) });
+                        each!(k in [0, 1] { butterfly!(first + k, first + k + 2) });
+                    });
+                    each!(k in [0, 1, 2, 3] { butterfly!(half + k, half + k + 4) });
+                });
+                each!(k in [0, 1, 2, 3, 4, 5, 6, 7] {
+                    let (a, b) = if ANGLES {
+                        turn(v[k], v[k + 8], angles.add(2 * k * V::WIDTH))
+                    } else {
+                        v[k].butterfly_on_multipliers(v[k + 8], one)
+                    };
+                    a.store(to.add(stores[k] as usize));
+                    b.store(to.add(stores[k + 8] as usize));
+                });
+            }
+        }
+    }
+}
+
+/// `(c·a + s·b, c·b − s·a)`. Exchanging `a` and `b`, in and out, turns the other way.
+///
+/// # Safety
+/// As for [`Vector`]. `angle` must point to a register of cosines and then one of sines.
+#[inline(always)]
+unsafe fn turn<V: Vector>(a: V, b: V, angle: *const V::Scalar) -> (V, V) {
+    // SAFETY: the caller's promises.
+    unsafe {
+        let (cos, sin) = (V::load(angle), V::load(angle.add(V::WIDTH)));
+        (cos.mul(a).add(sin.mul(b)), cos.mul(b).sub(sin.mul(a)))
+    }
+}

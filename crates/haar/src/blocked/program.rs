@@ -1,0 +1,171 @@
+//! Laying out a walk's groups for registers of one width.
+//!
+//! A row wider than a register is cut into *chunks*, and a group becomes one *tile* of 16 registers
+//! for each chunk. A tile stores each register where it loaded it, so a shuffle that moves whole
+//! chunks costs nothing: the tables just remember where each chunk now lies.
+//!
+//! The walk runs in a work buffer. The first group to touch its rows reads them straight from the
+//! input, and the last writes them straight to the output; the few other rows are copied.
+
+use std::ops::Range;
+
+use trapmat_core::Real;
+use trapmat_core::internal::{aligned, alignment_slack};
+
+use super::groups::{Group, Sweep};
+use super::plan::lanes;
+use super::{SLOTS, source_lane};
+
+/// What a tile does beyond its signs and butterflies.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Plain,
+    /// Multiplies by 1/4.
+    Scaled,
+    /// Has angles in its last layer.
+    Angles,
+}
+
+/// Consecutive tiles that run the same code on the same buffers.
+pub(super) struct Segment {
+    pub(super) mode: Mode,
+    pub(super) tiles: Range<usize>,
+    /// Where its angles start, if it has any.
+    pub(super) angles: usize,
+    /// Whether it reads the input, and not the work buffer.
+    pub(super) enters: bool,
+    /// Where its places in `exits` start, if it writes the output and not the work buffer.
+    pub(super) exits: Option<usize>,
+}
+
+pub(super) struct Program<T> {
+    pub(super) segments: Vec<Segment>,
+    /// For each tile and slot, where its chunk lies in the work buffer.
+    pub(super) places: Vec<[u32; SLOTS]>,
+    /// For each tile and slot, a bit for each lane that is negated.
+    pub(super) signs: Vec<[u16; SLOTS]>,
+    /// For each tile that writes the output, where each chunk belongs.
+    pub(super) exits: Vec<[u32; SLOTS]>,
+    /// For each tile with angles and each pair of slots, a register of cosines and one of sines.
+    /// They start on a cache line.
+    pub(super) angles: Vec<T>,
+    /// Chunks to copy between the input and the work buffer: their place in each.
+    pub(super) loose_in: Vec<[u32; 2]>,
+    /// Chunks to copy between the output and the work buffer: their place in each.
+    pub(super) loose_out: Vec<[u32; 2]>,
+}
+
+impl<T: Real> Program<T> {
+    /// Lays out `sweeps` for registers of `width` lanes. Groups without angles get `mode`.
+    pub(super) fn new(sweeps: &[Sweep<T>], n: usize, width: usize, mode: Mode) -> Self {
+        let (lanes, groups) = (lanes(n), || sweeps.iter().flat_map(|sweep| &sweep.groups));
+        let (enters, loose_in) = outer_groups(groups(), n);
+        let (mut exits, loose_out) = outer_groups(groups().rev(), n);
+        exits.reverse();
+
+        let chunks = lanes / width;
+        let tiles = enters.len() * chunks;
+        let mut program = Self {
+            segments: Vec::new(),
+            places: Vec::with_capacity(tiles),
+            signs: Vec::with_capacity(tiles),
+            exits: Vec::with_capacity(exits.iter().filter(|&&exits| exits).count() * chunks),
+            angles: Vec::new(),
+            loose_in: Vec::new(),
+            loose_out: Vec::new(),
+        };
+        let mut next_angle = program.lay_out_angles(sweeps, lanes, width);
+        // Lane `l` of a row lies at lane `l ^ moved[row]`.
+        let mut moved = vec![0_u8; n.div_ceil(lanes)];
+        let place = |moved: &[u8], start: u32, lane: usize| {
+            start + (lane ^ usize::from(moved[start as usize / lanes])) as u32
+        };
+        for ((group, enters), exits) in groups().zip(enters).zip(exits) {
+            let mode = if group.has_angles { Mode::Angles } else { mode };
+            program.extend_segment(mode, enters, exits, next_angle, chunks);
+            next_angle += if group.has_angles { SLOTS * lanes } else { 0 };
+            for (slot, &start) in group.rows.iter().enumerate() {
+                moved[start as usize / lanes] ^= (source_lane(slot, 0) & (lanes - width)) as u8;
+            }
+            for lane in (0..lanes).step_by(width) {
+                program.places.push(group.rows.map(|start| place(&moved, start, lane)));
+                program.signs.push(group.signs.map(|s| (s >> lane) & (u16::MAX >> (16 - width))));
+                if exits {
+                    program.exits.push(group.rows.map(|start| start + lane as u32));
+                }
+            }
+        }
+        for lane in (0..lanes).step_by(width) {
+            program.loose_in.extend(loose_in.iter().map(|&start| [start + lane as u32; 2]));
+            let last_place = |&start: &u32| [start + lane as u32, place(&moved, start, lane)];
+            program.loose_out.extend(loose_out.iter().map(last_place));
+        }
+        program
+    }
+
+    /// Fills `angles`, and returns where they start.
+    fn lay_out_angles(&mut self, sweeps: &[Sweep<T>], lanes: usize, width: usize) -> usize {
+        let len = sweeps.iter().map(|sweep| 2 * sweep.angles.len()).sum();
+        self.angles = vec![T::from(0); len + alignment_slack::<T>()];
+        let (table, after) = aligned(&mut self.angles, len);
+        let groups = sweeps.iter().flat_map(|sweep| sweep.angles.chunks_exact(SLOTS / 2 * lanes));
+        for (group, tiles) in groups.zip(table.chunks_exact_mut(SLOTS * lanes)) {
+            for (chunk, tile) in tiles.chunks_exact_mut(SLOTS * width).enumerate() {
+                for (pair, registers) in tile.chunks_exact_mut(2 * width).enumerate() {
+                    for lane in 0..width {
+                        [registers[lane], registers[width + lane]] =
+                            group[pair * lanes + chunk * width + lane];
+                    }
+                }
+            }
+        }
+        alignment_slack::<T>() - after.len()
+    }
+
+    /// Adds the next `count` tiles to the last segment, or to a new one if they differ from it.
+    fn extend_segment(
+        &mut self,
+        mode: Mode,
+        enters: bool,
+        exits: bool,
+        angles: usize,
+        count: usize,
+    ) {
+        let start = self.places.len();
+        match self.segments.last_mut() {
+            Some(last)
+                if (last.mode, last.enters, last.exits.is_some()) == (mode, enters, exits) =>
+            {
+                last.tiles.end += count;
+            }
+            _ => self.segments.push(Segment {
+                mode,
+                tiles: start..start + count,
+                angles,
+                enters,
+                exits: exits.then_some(self.exits.len()),
+            }),
+        }
+    }
+}
+
+/// For each group, whether it is the first to touch every one of its rows; and the rows that no
+/// such group has. The two rows that overlap are always among those.
+fn outer_groups<'a>(groups: impl Iterator<Item = &'a Group>, n: usize) -> (Vec<bool>, Vec<u32>) {
+    let lanes = lanes(n);
+    let (mut touched, mut loose) = (vec![false; n / lanes], Vec::new());
+    if !n.is_multiple_of(lanes) {
+        touched[n / lanes - 1] = true;
+        loose.extend([(n / lanes - 1) * lanes, n - lanes].map(|start| start as u32));
+    }
+    let is_outer = groups.map(|group| {
+        let is_outer = group.rows.iter().all(|&start| !touched[start as usize / lanes]);
+        for &start in &group.rows {
+            if !std::mem::replace(&mut touched[start as usize / lanes], true) && !is_outer {
+                loose.push(start);
+            }
+        }
+        is_outer
+    });
+    (is_outer.collect(), loose)
+}

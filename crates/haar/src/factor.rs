@@ -1,0 +1,71 @@
+//! An orthogonal factor of a matrix: one of the walks, or an exact Haar matrix.
+
+use trapmat_core::internal::{Simd, multiply_dense};
+use trapmat_core::{Direction, Matrix, Real, Result, Seed};
+
+use crate::blocked::Blocked;
+use crate::kac::{self, Kac};
+use crate::plan::Plan;
+use crate::{WalkPlan, exact};
+
+enum Tables<T> {
+    Exact(Matrix<T>),
+    Kac(Kac<T>),
+    Blocked(Blocked<T>),
+}
+
+/// An orthogonal matrix that stands in for a Haar one of known determinant.
+pub(crate) struct Factor<T> {
+    tables: Tables<T>,
+    simd: Simd,
+    /// Whether the determinant is −1.
+    pub(crate) negative: bool,
+}
+
+impl<T: Real> Factor<T> {
+    /// `plan` must be valid for `n`, and its memory within the limit.
+    pub(crate) fn sample(
+        plan: &WalkPlan,
+        n: usize,
+        seed: &Seed,
+        negative: bool,
+        simd: Simd,
+    ) -> Result<Self> {
+        let tables = match &plan.0 {
+            Plan::Exact {} => Tables::Exact(exact::sample(n, seed, negative)?),
+            Plan::Kac { steps } => Tables::Kac(Kac::sample(n, *steps as usize, seed, negative)?),
+            Plan::Blocked(plan) => Tables::Blocked(Blocked::sample(plan, n, seed, negative, simd)),
+        };
+        Ok(Self { tables, simd, negative })
+    }
+
+    pub(crate) fn batch_width(&self) -> usize {
+        if matches!(self.tables, Tables::Kac(_)) { kac::WIDTH } else { 1 }
+    }
+
+    pub(crate) fn scratch_len(&self, count: usize) -> usize {
+        match &self.tables {
+            Tables::Exact(_) => 0,
+            Tables::Kac(walk) => walk.scratch_len(count),
+            Tables::Blocked(walk) => walk.scratch_len(),
+        }
+    }
+
+    /// Multiplies each of the vectors in `input`.
+    pub(crate) fn apply(
+        &self,
+        direction: Direction,
+        input: &[T],
+        output: &mut [T],
+        scratch: &mut [T],
+    ) {
+        match &self.tables {
+            Tables::Exact(matrix) => self.simd.run(
+                #[inline(always)]
+                || multiply_dense(matrix, direction, input, output),
+            ),
+            Tables::Kac(walk) => walk.apply(self.simd, direction, input, output, scratch),
+            Tables::Blocked(walk) => walk.apply(direction, input, output, scratch),
+        }
+    }
+}

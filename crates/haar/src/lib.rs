@@ -1,0 +1,52 @@
+//! Real matrices that look random and multiply a vector in `O(n log n)` time: rotations,
+//! orthogonal, Gaussian and GOE matrices, and matrices with a given spectrum.
+//!
+//! ```
+//! use trapmat_haar::{Operator, RealMatrix};
+//!
+//! let rotation = RealMatrix::rotation(768, 42)?;
+//! let y = rotation.apply(&[1.0_f32; 768])?;
+//!
+//! let length_squared: f32 = y.iter().map(|y| y * y).sum();
+//! assert!((length_squared - 768.0).abs() < 0.01);
+//! # Ok::<(), trapmat_haar::Error>(())
+//! ```
+//!
+//! Each matrix is `Lᵀ·C·R`. `L` and `R` are short random walks on the orthogonal group, which stand
+//! in for Haar matrices, and `C` is a band with the right spectrum. A [`RealSpec`] describes one,
+//! and builds the [`RealMatrix`].
+//!
+//! That no efficient test tells a short walk from a Haar matrix is a conjecture for
+//! [`Walk::Kac`], and a heuristic beyond that conjecture for the default [`Walk::Blocked`]. Nothing
+//! here is constant-time or independently reviewed: use it for algorithms, not for secrets.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `rayon` (default) | batches and sampling on the caller's thread pool |
+//! | `serde` | `Serialize` and `Deserialize` for [`RealSpec`] |
+//! | `nalgebra` | `*` with nalgebra's matrices, and specs from a dense sample |
+
+mod band;
+mod blocked;
+mod build;
+mod draw;
+mod exact;
+mod factor;
+#[cfg(feature = "nalgebra")]
+mod interop;
+#[cfg(feature = "nalgebra")]
+mod invariant;
+mod kac;
+mod matrix;
+mod middle;
+mod plan;
+mod solve;
+mod spec;
+
+pub use matrix::RealMatrix;
+pub use middle::Determinant;
+#[cfg(feature = "nalgebra")]
+pub use nalgebra;
+pub use plan::{Walk, WalkPlan};
+pub use spec::{RealKind, RealSpec};
+pub use trapmat_core::{Backend, Direction, Error, Matrix, Operator, Options, Real, Result, Seed};

@@ -1,0 +1,136 @@
+//! Which walk stands in for a Haar matrix, and how deep it goes.
+
+use std::fmt;
+
+use trapmat_core::{Error, Result};
+
+use crate::blocked::{BlockedPlan, MIN_BLOCKED};
+use crate::{draw, kac};
+
+/// A random walk on the orthogonal group, at its default depth.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Walk {
+    /// Passes of signs, lane shuffles and butterflies over random groups of 16 rows, arranged for
+    /// SIMD. Below 64 dimensions it is an exact Haar matrix, kept dense.
+    #[default]
+    Blocked,
+    /// The paper's walk: `max(6·n·ln n, 30·n)` rotations of a uniform pair of coordinates by a
+    /// uniform angle. It is much slower, and rests on a better studied conjecture.
+    Kac,
+}
+
+impl Walk {
+    /// The default plan in `n` dimensions. It is part of the format: it is the same in every
+    /// release.
+    pub fn plan(self, n: usize) -> WalkPlan {
+        match self {
+            Self::Blocked if n < MIN_BLOCKED => WalkPlan(Plan::Exact {}),
+            Self::Blocked => WalkPlan::blocked(n, BlockedPlan::default_passes(n)),
+            Self::Kac if n < 2 => WalkPlan::kac(0),
+            Self::Kac => {
+                let per_dimension = (6.0 * draw::log(n as f64)).max(30.0);
+                WalkPlan::kac((per_dimension * n as f64).ceil() as u64)
+            }
+        }
+    }
+}
+
+/// A walk with every parameter fixed. [`Walk::plan`] gives the defaults; the constructors here are
+/// for studying other depths, and **a shallow walk does not look random**.
+///
+/// ```
+/// use trapmat_haar::{RealSpec, Walk, WalkPlan};
+///
+/// assert_eq!(Walk::Blocked.plan(4096).depth(), 8);
+/// let shallow = RealSpec::rotation(4096, 4096, 1)?.with_plan(|n| WalkPlan::blocked(n, 3))?;
+/// assert_eq!(shallow.walks().next().unwrap().1.depth(), 3);
+/// # Ok::<(), trapmat_haar::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+pub struct WalkPlan(pub(crate) Plan);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(tag = "walk", rename_all = "lowercase", deny_unknown_fields)
+)]
+pub(crate) enum Plan {
+    Exact {},
+    Kac { steps: u64 },
+    Blocked(BlockedPlan),
+}
+
+impl WalkPlan {
+    /// The paper's walk with this many steps.
+    pub fn kac(steps: u64) -> Self {
+        Self(Plan::Kac { steps })
+    }
+
+    /// The blocked walk in `n ≥ 64` dimensions with 1 to 64 passes, of which the middle two have
+    /// uniform angles.
+    pub fn blocked(n: usize, passes: u32) -> Self {
+        Self(Plan::Blocked(BlockedPlan::new(n, passes)))
+    }
+
+    /// The same blocked walk with every angle at 45°, which leaves its entries on a grid. Other
+    /// walks are returned as they are.
+    #[must_use]
+    pub fn without_angles(mut self) -> Self {
+        if let Plan::Blocked(plan) = &mut self.0 {
+            plan.angle_passes.clear();
+        }
+        self
+    }
+
+    /// The passes of a blocked walk, the steps of the paper's, or 0 for an exact Haar matrix.
+    pub fn depth(&self) -> u64 {
+        match &self.0 {
+            Plan::Exact {} => 0,
+            Plan::Kac { steps } => *steps,
+            Plan::Blocked(plan) => plan.passes.into(),
+        }
+    }
+
+    pub(crate) fn validate(&self, n: usize) -> Result<()> {
+        let refuse = |reason| Err(Error::parameter("walk", reason));
+        match &self.0 {
+            Plan::Exact {} if n >= MIN_BLOCKED => {
+                refuse(format!("an exact matrix has under {MIN_BLOCKED} dimensions, not {n}"))
+            }
+            Plan::Kac { steps: 1.. } if n < 2 => refuse("a step needs 2 dimensions, not 1".into()),
+            Plan::Blocked(plan) => plan.validate(n),
+            _ => Ok(()),
+        }
+    }
+
+    /// A bound on the bytes held while the walk is built and after, with scalars of `scalar` bytes.
+    pub(crate) fn memory(&self, n: usize, scalar: usize) -> u128 {
+        match &self.0 {
+            Plan::Exact {} => (n * (n + 2) * (scalar + size_of::<f64>())) as u128,
+            Plan::Kac { steps } => u128::from(*steps) * kac::step_bytes(scalar) as u128,
+            Plan::Blocked(plan) => plan.memory(n, scalar),
+        }
+    }
+
+    /// Additions and multiplications in one product.
+    pub(crate) fn operations(&self, n: usize) -> u128 {
+        match &self.0 {
+            Plan::Exact {} => (2 * n * n) as u128,
+            Plan::Kac { steps } => 6 * u128::from(*steps),
+            Plan::Blocked(plan) => plan.operations(n),
+        }
+    }
+}
+
+impl fmt::Display for WalkPlan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Plan::Exact {} => write!(f, "exact Haar matrix"),
+            Plan::Kac { steps } => write!(f, "Kac walk, {steps} steps"),
+            Plan::Blocked(plan) => write!(f, "blocked walk, {} passes", plan.passes),
+        }
+    }
+}

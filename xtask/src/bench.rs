@@ -1,0 +1,64 @@
+//! `cargo xtask bench`: builds and runs the cases in `benches/`.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::Stdio;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{report, shell};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Add the large sizes and the C peers (Debian: libopenblas-dev). Without --only, also redraw
+    /// the book's table and plots
+    #[arg(long)]
+    full: bool,
+    /// Run only the cases whose name contains TEXT, large ones too
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+    /// Also write the results to FILE, one entry for each case and peer
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { full, only, json } = arguments;
+    fs::create_dir_all(shell::path("target"))?;
+    let results = shell::path("target/bench.json");
+    let features = if *full { "--features=c-peers" } else { "--features=" };
+    let package = ["--release", "--package", "trapmat-benches", features];
+    shell::run(shell::cargo().arg("build").args(package))?;
+
+    let mut command = shell::cargo();
+    command.args(["run", "--quiet"]).args(package).args(["--", "--json"]).arg(&results);
+    command.args(full.then_some("--full")).args(only.iter().map(|text| format!("--only={text}")));
+    // Criterion's reports of single rounds would bury the table.
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    let mut setting = Vec::new();
+    for line in BufReader::new(child.stderr.take().context("no pipe")?).lines() {
+        let line = line?;
+        if ["backend:", "OpenBLAS kernels:"].iter().any(|start| line.starts_with(start)) {
+            setting.push(line.clone());
+        }
+        if !(line.is_empty()
+            || line.starts_with("Benchmarking")
+            || line.starts_with("Warning: Unable"))
+        {
+            eprintln!("{line}");
+        }
+    }
+    ensure!(child.wait()?.success(), "the benchmarks failed");
+
+    let text = fs::read_to_string(&results)?;
+    let rows: Vec<report::Row> = serde_json::from_str(&text)?;
+    print!("{}", report::table(&rows));
+    if let Some(file) = json {
+        fs::write(file, &text).with_context(|| format!("cannot write {}", file.display()))?;
+    }
+    if *full && only.is_none() {
+        report::redraw_book(&rows, &setting)?;
+    }
+    Ok(())
+}

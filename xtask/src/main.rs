@@ -1,0 +1,26 @@
+//! Repository chores, run as `cargo xtask COMMAND`.
+
+mod bench;
+mod plot;
+mod report;
+mod shell;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Repository chores
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Time each family beside its peers, and print one table
+    Bench(bench::Arguments),
+    /// Build the book into target/book; needs mdbook
+    Book,
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::Book => shell::run(shell::command("mdbook").args(["build", "docs"])),
+    }
+}

@@ -1,0 +1,45 @@
+//! Running other programs from the top of the repository.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+/// A path from the top of the repository.
+pub fn path(relative: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(relative)
+}
+
+pub fn command(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(path("."));
+    command
+}
+
+pub fn cargo() -> Command {
+    let mut cargo = command(env!("CARGO"));
+    // `cargo run` describes xtask in these, and build scripts that watch them would run again.
+    for (name, _) in std::env::vars_os() {
+        if ["CARGO_PKG_", "CARGO_MANIFEST_"].iter().any(|p| name.to_string_lossy().starts_with(p)) {
+            cargo.env_remove(name);
+        }
+    }
+    cargo
+}
+
+/// Runs a command, and fails if it does.
+pub fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let status = command.status().with_context(|| format!("cannot start {name}"))?;
+    ensure!(status.success(), "{name} failed with {status}");
+    Ok(())
+}
+
+/// Writes a file of the book that is generated, and says so.
+pub fn write_figure(name: &str, contents: &str) -> Result<()> {
+    let file = format!("docs/src/figures/{name}");
+    std::fs::write(path(&file), contents).with_context(|| format!("cannot write {file}"))?;
+    eprintln!("wrote {file}");
+    Ok(())
+}
