@@ -31,10 +31,12 @@ fn against_dense<T: Dense>(
 fn single_rotation(size: Size) -> Result<Vec<Contender>> {
     let other = match size {
         Size { threads: 2.., .. } => {
-            Some(rotation::<f32>("one thread", Size { threads: 1, ..size })?)
+            vec![rotation::<f32>("one thread", Size { threads: 1, ..size })?]
         }
-        Size { n: 256.., batch: 1, .. } if size.n.is_power_of_two() => hadamard::contender(size.n)?,
-        _ => None,
+        Size { n: 256.., batch: 1, .. } if size.n.is_power_of_two() => {
+            hadamard::contenders(size.n)?
+        }
+        _ => Vec::new(),
     };
     against_dense::<f32>(rotation::<f32>("ours", size)?, size, other)
 }

@@ -10,19 +10,30 @@ use anyhow::Result;
 
 use crate::measure::Contender;
 
-/// The peer on the detected backend, if it is written for that one. `n` is a power of two from 256.
-pub fn contender(n: usize) -> Result<Option<Contender>> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(hadamard) = x86::Hadamard::new(n, trapmat_core::Backend::detect()?) {
-        use std::hint::black_box;
+/// The peer on each x86 backend up to the detected one, since the narrower may be the faster. `n`
+/// is a power of two from 256.
+#[cfg(target_arch = "x86_64")]
+pub fn contenders(n: usize) -> Result<Vec<Contender>> {
+    use std::hint::black_box;
 
-        use crate::buffer::{Buffer, real};
+    use trapmat_core::Backend;
+
+    use crate::buffer::{Buffer, real};
+
+    let detected = Backend::detect()?;
+    let backends = Backend::available().take_while(|&backend| backend != detected);
+    let contender = |hadamard: x86::Hadamard| {
         let (x, mut y) = (Buffer::new(n, 0, real), Buffer::zeros(n));
         let call = move || hadamard.apply(black_box(&x), black_box(&mut y));
-        return Ok(Some(Contender::new("three Hadamard rounds", 1, call)));
-    }
-    let _ = n;
-    Ok(None)
+        Contender::new("three Hadamard rounds", 1, call)
+    };
+    Ok(backends.chain([detected]).filter_map(|b| x86::Hadamard::new(n, b)).map(contender).collect())
+}
+
+/// The peer is tuned for x86 alone.
+#[cfg(not(target_arch = "x86_64"))]
+pub fn contenders(_: usize) -> Result<Vec<Contender>> {
+    Ok(Vec::new())
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -1,0 +1,6 @@
+//! The `trapmat` binary, run as users run it.
+
+mod npy;
+mod real;
+mod safety;
+mod support;

@@ -1,0 +1,72 @@
+//! Errors name their cause and lose nothing.
+
+use crate::support::*;
+
+fn with_key() -> Folder {
+    let folder = Folder::new();
+    folder.ok("new rotation --rows 100 --seed 1 -o key.json");
+    folder
+}
+
+#[test]
+fn a_late_failure_leaves_the_older_output_whole() {
+    let (folder, mut xs) = (with_key(), numbers(5000 * 100));
+    folder.write("out.npy", "older");
+    xs[4321 * 100 + 17] = f64::NAN;
+    folder.write_f64("in.npy", &[5000, 100], &xs);
+    folder.fails("apply key.json in.npy -o out.npy", "row 4321, column 17");
+    folder.write_f64("in.npy", &[1, 100], &[f64::MAX; 100]);
+    folder.fails("apply key.json in.npy -o out.npy", "overflows f64");
+    folder.write_f64("in.npy", &[1, 99], &xs[..99]);
+    folder.fails("apply key.json in.npy -o out.npy", "length 99");
+    assert_eq!(folder.bytes("out.npy"), b"older");
+}
+
+#[test]
+fn the_output_may_replace_the_input() {
+    let folder = with_key();
+    folder.write_f64("in.npy", &[50, 100], &numbers(5000));
+    folder.ok("apply key.json in.npy -o out.npy");
+    folder.ok("apply key.json in.npy -o in.npy");
+    assert!(folder.bytes("in.npy") == folder.bytes("out.npy"));
+}
+
+#[test]
+fn a_key_is_replaced_only_by_force() {
+    let folder = with_key();
+    let key = folder.bytes("key.json");
+    folder.write_f64("in.npy", &[100], &numbers(100));
+    folder.fails("new goe --rows 5 -o key.json", "--force");
+    folder.fails("export key.json -o key.json", "--force");
+    folder.fails("project in.npy --dim 5 --save-key key.json -o out.npy", "--force");
+    folder.fails("project in.npy --dim 5 --save-key same -o same", "the same file");
+    assert_eq!(folder.bytes("key.json"), key);
+    folder.ok("new goe --rows 5 -o key.json --force");
+    assert_ne!(folder.bytes("key.json"), key);
+}
+
+#[test]
+fn damaged_keys_and_huge_sizes_are_refused() {
+    let folder = with_key();
+    let key = String::from_utf8(folder.bytes("key.json")).unwrap();
+    folder.write("cut.json", &key[..key.len() / 2]);
+    folder.fails("info cut.json", "damaged key");
+    folder.write("huge.json", key.replace(": 100,", ": 268435456,"));
+    folder.fails("export huge.json -o out.npy", "over the memory limit");
+    folder.fails("export key.json -o out.npy --max-memory 10K", "--max-memory");
+    folder.fails("new rotation --rows 268435457 -o new.json", "expected 1 to 268435456");
+    folder.fails("new rotation --rows 268435456 --walk kac -o new.json", "memory limit");
+    folder.fails("info missing.json", "missing.json");
+}
+
+#[test]
+fn a_backend_that_the_cpu_lacks_is_an_error() {
+    let folder = with_key();
+    let missing = trapmat::Backend::ALL.iter().find(|backend| !backend.is_available()).unwrap();
+    for name in [missing.to_string(), "mmx".into()] {
+        let output =
+            folder.command("info key.json").env("TRAPMAT_BACKEND", &name).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(&name));
+    }
+}

@@ -1,0 +1,68 @@
+//! The bits of every kind of product. Users store sizes and seeds, so these must never change.
+
+use sha2::{Digest, Sha256};
+use trapmat_haar::{Backend, Operator, Options, Real, RealMatrix, RealSpec, Walk};
+
+use crate::support::*;
+
+/// The first four bytes of a hash over every kind, both types and three maps.
+const GOLDEN: &[(Walk, usize, usize, &str)] = &[
+    (Walk::Blocked, 1, 1, "3d490885"),
+    (Walk::Blocked, 63, 63, "165501b8"),
+    (Walk::Blocked, 64, 64, "91f21f62"),
+    (Walk::Blocked, 129, 129, "209dc22a"),
+    (Walk::Blocked, 128, 784, "f7b74991"),
+    (Walk::Blocked, 1009, 40, "3d65bab2"),
+    (Walk::Blocked, 4096, 4096, "d2e4b520"),
+    (Walk::Blocked, 13696, 13696, "2d4f296c"),
+    (Walk::Blocked, 100, 300_001, "9a226213"),
+    (Walk::Kac, 2, 2, "57c3828c"),
+    (Walk::Kac, 300, 300, "d87934d7"),
+    (Walk::Kac, 50, 2056, "81926226"),
+];
+
+fn absorb<T: Real>(hash: &mut Sha256, spec: &RealSpec, options: &Options) {
+    let m = spec.build_with::<T>(options).unwrap();
+    for map in [m.transpose(), m.pseudo_inverse().unwrap(), m] {
+        let y = map.apply(&vector(map.cols(), 0)).unwrap();
+        y.iter().for_each(|y| hash.update(y.to_f64().to_le_bytes()));
+    }
+}
+
+fn pool(threads: usize) -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+}
+
+#[test]
+fn products_keep_their_bits_on_every_backend() {
+    for (i, backend) in Backend::available().enumerate() {
+        println!("backend {backend}");
+        let options = Options::new().with_backend(backend);
+        let hashed = |&(walk, rows, cols, _): &(Walk, usize, usize, &str)| {
+            let mut hash = Sha256::new();
+            for spec in every_kind(rows, cols, 2026).into_iter().map(|spec| spec.with_walk(walk)) {
+                absorb::<f32>(&mut hash, &spec, &options);
+                absorb::<f64>(&mut hash, &spec, &options);
+            }
+            format!("{:x}", hash.finalize())[..8].to_owned()
+        };
+        let found: Vec<String> = pool(1 + 2 * i).install(|| GOLDEN.iter().map(hashed).collect());
+        assert_eq!(found, GOLDEN.iter().map(|row| row.3).collect::<Vec<_>>(), "{backend}");
+    }
+}
+
+#[test]
+fn batch_size_and_threads_change_no_bit() {
+    for (walk, backend) in Backend::available().flat_map(|b| WALKS.map(|walk| (walk, b))) {
+        let spec = RealSpec::gaussian(70, 333, 1).unwrap().with_walk(walk);
+        let m: RealMatrix<f32> = spec.build_with(&Options::new().with_backend(backend)).unwrap();
+        for map in [m.transpose(), m.pseudo_inverse().unwrap(), m] {
+            let xs = vector(300 * map.cols(), 1);
+            let ys: Vec<f32> = xs.chunks(map.cols()).flat_map(|x| map.apply(x).unwrap()).collect();
+            for (count, threads) in [(2, 1), (3, 1), (17, 2), (300, 1), (300, 3)] {
+                let batch = pool(threads).install(|| map.apply_batch(&xs[..count * map.cols()]));
+                assert!(batch.unwrap() == ys[..count * map.rows()]);
+            }
+        }
+    }
+}

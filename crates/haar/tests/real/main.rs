@@ -1,0 +1,9 @@
+//! The real families, through their public interface.
+
+mod algebra;
+mod cases;
+mod golden;
+mod laws;
+#[cfg(feature = "nalgebra")]
+mod lemmas;
+mod support;
