@@ -45,13 +45,25 @@ fn angle_scale(plan: &BlockedPlan, n: usize) -> f64 {
 /// Below this many dimensions, sampling is over before another thread would wake up.
 const MIN_PARALLEL: usize = 1 << 16;
 
+/// A sign for each entry, given after the last pass. Without them, the transpose would start with
+/// butterflies, which gather a constant lane into single entries and so undo a pass.
+pub(super) struct LastSigns(Vec<u64>);
+
+impl LastSigns {
+    /// A bit for each of the `count ≤ 16` entries from `start` on that is negated.
+    pub(super) fn get(&self, start: usize, count: usize) -> u16 {
+        let words = u128::from(self.0[start / 64 + 1]) << 64 | u128::from(self.0[start / 64]);
+        (words >> (start % 64)) as u16 & (u16::MAX >> (16 - count))
+    }
+}
+
 /// A walk of determinant −1 if `negative`, else +1.
 pub(super) fn sample<T: Real>(
     plan: &BlockedPlan,
     n: usize,
     seed: &Seed,
     negative: bool,
-) -> Vec<Sweep<T>> {
+) -> (Vec<Sweep<T>>, LastSigns) {
     let length = if n / plan.block as usize >= 2 { plan.block_passes } else { plan.passes };
     let sweep = |index: usize| {
         let first = index as u32 * length;
@@ -59,14 +71,17 @@ pub(super) fn sample<T: Real>(
         sample_sweep(plan, n, first..plan.passes.min(first + length), rng)
     };
     let count = plan.passes.div_ceil(length) as usize;
-    let mut sweeps: Vec<_> =
+    let sweeps: Vec<_> =
         if n < MIN_PARALLEL { (0..count).map(sweep).collect() } else { map_indices(count, sweep) };
     // The shuffles of a group are an even permutation together, and its butterflies come in pairs,
     // so the signs alone decide the determinant.
     let signs = sweeps.iter().flat_map(|sweep| &sweep.groups).flat_map(|group| group.signs);
-    let is_negative = signs.fold(0, |all, signs| all ^ signs).count_ones() % 2 == 1;
-    sweeps[0].groups[0].signs[0] ^= u16::from(is_negative != negative);
-    sweeps
+    let mut rng = draw::generator(seed, "last signs", 0);
+    let mut last: Vec<u64> = (0..=n / 64).map(|_| rng.next_u64()).chain([0]).collect();
+    last[n / 64] &= (1 << (n % 64)) - 1;
+    let parity = signs.map(u64::from).chain(last.iter().copied()).fold(0, |all, bits| all ^ bits);
+    last[0] ^= u64::from((parity.count_ones() % 2 == 1) != negative);
+    (sweeps, LastSigns(last))
 }
 
 /// The place in the queue that the two overlapping rows share.
@@ -120,9 +135,9 @@ impl<'a> Queue<'a> {
     fn push_pass(&mut self, rng: &mut Generator) {
         let (pass, start) = (self.next_pass, self.waiting.len());
         // Two turns for the edge need two groups a pass. With fewer rows than that, its two rows
-        // both get a turn only in the outer passes, where a missed one would show most.
-        let is_outer = pass == self.passes.start || pass + 1 == self.passes.end;
-        let turns = if is_outer || self.rows.len() + 2 >= 2 * SLOTS { 2 } else { 1 };
+        // both get a turn only in every third pass and the last, where a missed one would show most.
+        let is_full = pass.is_multiple_of(3) || pass + 1 == self.passes.end;
+        let turns = if is_full || self.rows.len() + 2 >= 2 * SLOTS { 2 } else { 1 };
         let edges = std::iter::repeat_n(&EDGE, if self.edge.is_some() { turns } else { 0 });
         self.waiting.extend(self.rows.iter().chain(edges).map(|&row| (row, pass)));
         shuffle(rng, &mut self.waiting.make_contiguous()[start..]);

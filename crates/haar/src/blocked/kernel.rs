@@ -5,12 +5,13 @@
 use std::any::Any;
 use std::hint::black_box;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use trapmat_core::internal::{Simd, aligned, alignment_slack};
 use trapmat_core::{Direction, Real, Seed};
 
 use super::plan::{BlockedPlan, lanes};
-use super::program::{Mode, Program, Segment};
+use super::program::{Loose, Mode, Program, Segment};
 use super::vector::{Quad, Vector};
 use super::{SLOTS, groups, source_lane};
 
@@ -32,12 +33,16 @@ impl<T: Real> Blocked<T> {
     ) -> Self {
         let kernel = Kernel::choose(simd, lanes(n));
         let mode = if plan.defers_scale(n) { Mode::Plain } else { Mode::Scaled };
-        let program = Program::new(&groups::sample(plan, n, seed, negative), n, kernel.width, mode);
+        let (sweeps, last) = groups::sample(plan, n, seed, negative);
+        let program = Program::new(&sweeps, &last, n, kernel.width, mode);
         // The kernel indexes with these unchecked.
-        let tiles = program.places.iter().chain(&program.exits).flatten();
-        let loose = program.loose_in.iter().chain(&program.loose_out).flatten();
-        assert!(tiles.chain(loose).all(|&place| place as usize + kernel.width <= n));
-        assert!(program.signs.iter().flatten().all(|&signs| u32::from(signs) >> kernel.width == 0));
+        let loose = || program.loose_in.iter().chain(&program.loose_out);
+        let places = program.places.iter().chain(&program.exits).flatten().copied();
+        let mut places = places.chain(loose().flat_map(|chunk| [chunk.outside, chunk.inside]));
+        assert!(places.all(|place| place as usize + kernel.width <= n));
+        let signs = program.signs.iter().chain(&program.exit_signs).flatten();
+        let mut signs = signs.chain(loose().map(|chunk| &chunk.signs));
+        assert!(signs.all(|&signs| u32::from(signs) >> kernel.width == 0));
         Self { n, program, kernel }
     }
 
@@ -54,16 +59,34 @@ impl<T: Real> Blocked<T> {
     ) {
         let work = aligned(scratch, self.n).0;
         let run = self.kernel.runs[usize::from(direction == Direction::Transpose)];
-        for (x, y) in input.chunks_exact(self.n).zip(output.chunks_exact_mut(self.n)) {
+        let (n, count) = (self.n, input.len() / self.n);
+        let streams = size_of_val(input) >= MIN_STREAMED_BYTES && n * size_of::<T>() <= MAX_AHEAD_BYTES;
+        for (i, (x, y)) in input.chunks_exact(n).zip(output.chunks_exact_mut(n)).enumerate() {
+            let ahead = if streams && i + 1 < count { n..2 * n } else { 0..0 };
+            let buffers = Buffers { input: x.as_ptr(), output: y.as_mut_ptr(), work: work.as_mut_ptr(), ahead };
             // SAFETY: `choose` gave a kernel for a detected backend, the program was laid out for
             // its width and checked against `n`, and each of the three slices has `n` entries.
-            unsafe { run(&self.program, x.as_ptr(), y.as_mut_ptr(), work.as_mut_ptr()) }
+            unsafe { run(&self.program, buffers) }
         }
     }
 }
 
-/// Takes the program, the input, the output and the work buffer.
-type Run<T> = unsafe fn(&Program<T>, *const T, *mut T, *mut T);
+/// A smaller batch is likely to be in cache already.
+const MIN_STREAMED_BYTES: usize = 1 << 17;
+
+/// Fetching a longer vector early would push the current one out of the L2 cache.
+const MAX_AHEAD_BYTES: usize = 1 << 16;
+
+struct Buffers<T> {
+    input: *const T,
+    output: *mut T,
+    work: *mut T,
+    /// The entries after `input` and `output` that are still to be prefetched. Rows are visited in
+    /// random order, so the CPU would not fetch the next vector of a batch by itself.
+    ahead: Range<usize>,
+}
+
+type Run<T> = unsafe fn(&Program<T>, Buffers<T>);
 
 #[derive(Clone, Copy)]
 struct Kernel<T> {
@@ -77,14 +100,9 @@ macro_rules! kernel {
     ($vector:ty $(, $features:literal)?) => {{
         type Scalar = <$vector as Vector>::Scalar;
         $(#[target_feature(enable = $features)])?
-        unsafe fn entry<const BACK: bool>(
-            program: &Program<Scalar>,
-            input: *const Scalar,
-            output: *mut Scalar,
-            work: *mut Scalar,
-        ) {
+        unsafe fn entry<const BACK: bool>(program: &Program<Scalar>, buffers: Buffers<Scalar>) {
             // SAFETY: the caller makes the promises of `run`.
-            unsafe { run::<$vector, BACK>(program, input, output, work) }
+            unsafe { run::<$vector, BACK>(program, buffers) }
         }
         Kernel::<Scalar> { width: <$vector>::WIDTH, runs: [entry::<false>, entry::<true>] }
     }};
@@ -129,35 +147,35 @@ impl<T: Real> Kernel<T> {
 /// # Safety
 /// As for [`Vector`]. The program must be for `V::WIDTH`, with every place inside the three buffers.
 #[inline(always)]
-unsafe fn run<V: Vector, const BACK: bool>(
-    program: &Program<V::Scalar>,
-    input: *const V::Scalar,
-    output: *mut V::Scalar,
-    work: *mut V::Scalar,
-) {
+unsafe fn run<V: Vector, const BACK: bool>(program: &Program<V::Scalar>, mut buffers: Buffers<V::Scalar>) {
     let Program { segments, loose_in, loose_out, .. } = program;
+    let Buffers { input, output, work, .. } = buffers;
     let (first, last) = if BACK { (loose_out, loose_in) } else { (loose_in, loose_out) };
     // SAFETY: the caller's promises cover every place in the program.
     unsafe {
         // Were the compiler to see this 1, it would turn the fused products back into sums.
         let one = V::splat(black_box(1.into()));
-        for &[outside, inside] in first {
-            V::load(input.add(outside as usize)).store(work.add(inside as usize));
+        for &Loose { outside, inside, signs } in first {
+            V::load(input.add(outside as usize)).negate(signs).store(work.add(inside as usize));
         }
         for i in 0..segments.len() {
             let segment = &segments[if BACK { segments.len() - 1 - i } else { i }];
-            let ends = (segment.enters, segment.exits.is_some());
-            let (reads_input, writes_output) = if BACK { (ends.1, ends.0) } else { ends };
-            let from = if reads_input { input } else { work };
-            let to = if writes_output { output } else { work };
+            macro_rules! tiles {
+                ($scaled:literal, $angles:literal) => {
+                    match segment.exits {
+                        Some(_) => tiles::<V, BACK, $scaled, $angles, true>(program, segment, &mut buffers, one),
+                        None => tiles::<V, BACK, $scaled, $angles, false>(program, segment, &mut buffers, one),
+                    }
+                };
+            }
             match segment.mode {
-                Mode::Plain => tiles::<V, BACK, false, false>(program, segment, from, to, one),
-                Mode::Scaled => tiles::<V, BACK, true, false>(program, segment, from, to, one),
-                Mode::Angles => tiles::<V, BACK, false, true>(program, segment, from, to, one),
+                Mode::Plain => tiles!(false, false),
+                Mode::Scaled => tiles!(true, false),
+                Mode::Angles => tiles!(false, true),
             }
         }
-        for &[outside, inside] in last {
-            V::load(work.add(inside as usize)).store(output.add(outside as usize));
+        for &Loose { outside, inside, signs } in last {
+            V::load(work.add(inside as usize)).negate(signs).store(output.add(outside as usize));
         }
     }
 }
@@ -192,17 +210,22 @@ impl<V: Vector> Orders<V> {
 /// # Safety
 /// As for [`run`].
 #[inline(always)]
-unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: bool>(
+unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: bool, const EXITS: bool>(
     program: &Program<V::Scalar>,
     segment: &Segment,
-    from: *const V::Scalar,
-    to: *mut V::Scalar,
+    buffers: &mut Buffers<V::Scalar>,
     one: V,
 ) {
+    let (reads_input, writes_output) = if BACK { (EXITS, segment.enters) } else { (segment.enters, EXITS) };
+    let from = if reads_input { buffers.input } else { buffers.work };
+    let to = if writes_output { buffers.output } else { buffers.work };
     let places = &program.places[segment.tiles.clone()];
     let count = places.len();
     let signs = &program.signs[segment.tiles.clone()][..count];
-    let exits = &segment.exits.map_or(places, |start| &program.exits[start..])[..count];
+    let (exits, exit_signs) = match segment.exits {
+        Some(start) if EXITS => (&program.exits[start..][..count], &program.exit_signs[start..][..count]),
+        _ => (places, signs),
+    };
     let (loads, stores) = if BACK { (exits, places) } else { (places, exits) };
     let stride = if ANGLES { SLOTS * V::WIDTH } else { 0 };
     let angles = program.angles[segment.angles..][..count * stride].as_ptr();
@@ -213,6 +236,19 @@ unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: b
         // SAFETY: the caller's promises cover the places and signs, and `angles` was sliced to
         // 16 registers for each tile that reads it.
         unsafe {
+            if !buffers.ahead.is_empty() {
+                // A quarter of a tile's entries: the next vector is there after four passes.
+                for entry in (0..4 * V::WIDTH).step_by(64 / size_of::<V::Scalar>()) {
+                    V::prefetch(buffers.input.wrapping_add(buffers.ahead.start + entry));
+                    V::prefetch(buffers.output.wrapping_add(buffers.ahead.start + entry));
+                }
+                buffers.ahead.start += 4 * V::WIDTH;
+            }
+            macro_rules! last_signs {
+                ($x:expr, $k:expr) => {
+                    if EXITS { $x.negate(exit_signs[tile][$k]) } else { $x }
+                };
+            }
             let angles = angles.add(tile * stride);
             let quarter = V::splat(V::Scalar::from_f64(0.25));
             let mut v = [one; SLOTS];
@@ -224,8 +260,8 @@ unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: b
             // The layers run depth first, which keeps the fewest registers alive.
             if BACK {
                 each!(k in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    v[k] = V::load(from.add(loads[k] as usize));
-                    v[k + 8] = V::load(from.add(loads[k + 8] as usize));
+                    v[k] = last_signs!(V::load(from.add(loads[k] as usize)), k);
+                    v[k + 8] = last_signs!(V::load(from.add(loads[k + 8] as usize)), k + 8);
                     if ANGLES {
                         (v[k + 8], v[k]) = turn(v[k + 8], v[k], angles.add(2 * k * V::WIDTH));
                     } else {
@@ -266,8 +302,8 @@ unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: b
                     } else {
                         v[k].butterfly_on_multipliers(v[k + 8], one)
                     };
-                    a.store(to.add(stores[k] as usize));
-                    b.store(to.add(stores[k + 8] as usize));
+                    last_signs!(a, k).store(to.add(stores[k] as usize));
+                    last_signs!(b, k + 8).store(to.add(stores[k + 8] as usize));
                 });
             }
         }

@@ -6,6 +6,8 @@
 //! 3. applies four layers of butterflies `(a, b) ← (a + b, a − b)/√2`, between slots 1, 2, 4 and
 //!    8 apart. In an angle pass, the last layer turns each pair by its own uniform angle.
 //!
+//! After the last pass, every entry gets one more random sign.
+//!
 //! [`groups`] draws the groups, and so defines the matrix. [`program`] lays them out for one
 //! register width, and [`kernel`] runs that. `naive` follows the definition, to test the others.
 

@@ -60,19 +60,24 @@ fn apply_group<T: Real>(
 
 fn apply<T: Real>(plan: &BlockedPlan, seed: &Seed, x: &mut [T], back: bool) {
     let n = x.len();
-    let sweeps = groups::sample::<T>(plan, n, seed, false);
+    let (sweeps, last) = groups::sample::<T>(plan, n, seed, false);
     let mut steps = Vec::new();
     for sweep in &sweeps {
         let mut angles = sweep.angles.chunks(SLOTS / 2 * lanes(n));
         steps
             .extend(sweep.groups.iter().map(|g| (g, g.has_angles.then(|| angles.next().unwrap()))));
     }
+    let last_signs = |x: &mut [T]| (0..n).filter(|&i| last.get(i, 1) == 1).for_each(|i| x[i] = -x[i]);
     if back {
         steps.reverse();
+        last_signs(x);
     }
     for (group, angles) in steps {
         let scale = if angles.is_some() || plan.defers_scale(n) { 1.0 } else { 0.25 };
         apply_group(x, group, angles, T::from_f64(scale), back);
+    }
+    if !back {
+        last_signs(x);
     }
 }
 

@@ -85,14 +85,14 @@ impl BlockedPlan {
         let per_pass =
             size_of::<Group>() + lanes / 4 * SLOTS * (size_of::<u32>() + size_of::<u16>());
         let angles = 2 * self.angle_passes.len() * SLOTS * lanes * scalar;
-        // The bookkeeping of rows, segments and exits stays below 3 bytes an entry.
-        let rest = 3 * SLOTS * lanes;
+        // The bookkeeping of rows, segments and exits stays below 4 bytes an entry.
+        let rest = 4 * SLOTS * lanes;
         groups * (self.passes as usize * per_pass + angles + rest) as u128 + 4096
     }
 
     /// A sign and four additions for each entry in each pass, and two more products for an angle.
     pub(crate) fn operations(&self, n: usize) -> u128 {
-        n as u128 * (5 * u128::from(self.passes) + 2 * self.angle_passes.len() as u128)
+        n as u128 * (5 * u128::from(self.passes) + 2 * self.angle_passes.len() as u128 + 1)
     }
 }
 

@@ -12,7 +12,7 @@ use std::ops::Range;
 use trapmat_core::Real;
 use trapmat_core::internal::{aligned, alignment_slack};
 
-use super::groups::{Group, Sweep};
+use super::groups::{Group, LastSigns, Sweep};
 use super::plan::lanes;
 use super::{SLOTS, source_lane};
 
@@ -38,6 +38,13 @@ pub(super) struct Segment {
     pub(super) exits: Option<usize>,
 }
 
+/// A chunk that no tile moves into or out of the work buffer.
+pub(super) struct Loose {
+    pub(super) outside: u32,
+    pub(super) inside: u32,
+    pub(super) signs: u16,
+}
+
 pub(super) struct Program<T> {
     pub(super) segments: Vec<Segment>,
     /// For each tile and slot, where its chunk lies in the work buffer.
@@ -46,18 +53,20 @@ pub(super) struct Program<T> {
     pub(super) signs: Vec<[u16; SLOTS]>,
     /// For each tile that writes the output, where each chunk belongs.
     pub(super) exits: Vec<[u32; SLOTS]>,
+    /// For each of those tiles, the signs that its chunks get on the way out.
+    pub(super) exit_signs: Vec<[u16; SLOTS]>,
     /// For each tile with angles and each pair of slots, a register of cosines and one of sines.
     /// They start on a cache line.
     pub(super) angles: Vec<T>,
-    /// Chunks to copy between the input and the work buffer: their place in each.
-    pub(super) loose_in: Vec<[u32; 2]>,
-    /// Chunks to copy between the output and the work buffer: their place in each.
-    pub(super) loose_out: Vec<[u32; 2]>,
+    /// Chunks to copy between the input and the work buffer.
+    pub(super) loose_in: Vec<Loose>,
+    /// Chunks to copy between the output and the work buffer.
+    pub(super) loose_out: Vec<Loose>,
 }
 
 impl<T: Real> Program<T> {
     /// Lays out `sweeps` for registers of `width` lanes. Groups without angles get `mode`.
-    pub(super) fn new(sweeps: &[Sweep<T>], n: usize, width: usize, mode: Mode) -> Self {
+    pub(super) fn new(sweeps: &[Sweep<T>], last: &LastSigns, n: usize, width: usize, mode: Mode) -> Self {
         let (lanes, groups) = (lanes(n), || sweeps.iter().flat_map(|sweep| &sweep.groups));
         let (enters, loose_in) = outer_groups(groups(), n);
         let (mut exits, loose_out) = outer_groups(groups().rev(), n);
@@ -65,11 +74,13 @@ impl<T: Real> Program<T> {
 
         let chunks = lanes / width;
         let tiles = enters.len() * chunks;
+        let exit_tiles = exits.iter().filter(|&&exits| exits).count() * chunks;
         let mut program = Self {
             segments: Vec::new(),
             places: Vec::with_capacity(tiles),
             signs: Vec::with_capacity(tiles),
-            exits: Vec::with_capacity(exits.iter().filter(|&&exits| exits).count() * chunks),
+            exits: Vec::with_capacity(exit_tiles),
+            exit_signs: Vec::with_capacity(exit_tiles),
             angles: Vec::new(),
             loose_in: Vec::new(),
             loose_out: Vec::new(),
@@ -92,13 +103,19 @@ impl<T: Real> Program<T> {
                 program.signs.push(group.signs.map(|s| (s >> lane) & (u16::MAX >> (16 - width))));
                 if exits {
                     program.exits.push(group.rows.map(|start| start + lane as u32));
+                    program.exit_signs.push(group.rows.map(|start| last.get(start as usize + lane, width)));
                 }
             }
         }
         for lane in (0..lanes).step_by(width) {
-            program.loose_in.extend(loose_in.iter().map(|&start| [start + lane as u32; 2]));
-            let last_place = |&start: &u32| [start + lane as u32, place(&moved, start, lane)];
-            program.loose_out.extend(loose_out.iter().map(last_place));
+            for outside in loose_in.iter().map(|start| start + lane as u32) {
+                program.loose_in.push(Loose { outside, inside: outside, signs: 0 });
+            }
+            for &start in &loose_out {
+                let (outside, inside) = (start + lane as u32, place(&moved, start, lane));
+                let signs = last.get(outside as usize, width);
+                program.loose_out.push(Loose { outside, inside, signs });
+            }
         }
         program
     }

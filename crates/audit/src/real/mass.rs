@@ -1,0 +1,87 @@
+//! The mass `Σx²` on blocks and on lanes, which a walk that has not mixed leaves uneven.
+
+use std::fmt;
+
+use trapmat_core::Matrix;
+
+use crate::{Report, score};
+
+/// A way to group the indices of one side.
+#[derive(Clone, Copy)]
+enum Grouping {
+    /// Runs of this many.
+    Blocks(usize),
+    /// Equal modulo this.
+    Lanes(usize),
+}
+
+use Grouping::{Blocks, Lanes};
+
+impl Grouping {
+    /// The group of each of `len` indices, and the size of each group.
+    fn split(self, len: usize) -> (Vec<usize>, Vec<f64>) {
+        let group = |i| match self {
+            Blocks(size) => i / size,
+            Lanes(count) => i % count,
+        };
+        let groups: Vec<usize> = (0..len).map(group).collect();
+        let mut sizes = vec![0.0; groups.iter().max().map_or(0, |last| last + 1)];
+        groups.iter().for_each(|&group| sizes[group] += 1.0);
+        (groups, sizes)
+    }
+}
+
+impl fmt::Display for Grouping {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Blocks(size) => write!(f, "{size}"),
+            Lanes(count) => write!(f, "mod {count}"),
+        }
+    }
+}
+
+const CELLS: [(&str, Grouping, Grouping); 11] = [
+    ("mass on blocks", Blocks(1), Blocks(16)),
+    ("mass on blocks", Blocks(16), Blocks(1)),
+    ("mass on blocks", Blocks(4), Blocks(4)),
+    ("mass on blocks", Blocks(16), Blocks(16)),
+    ("mass on blocks", Blocks(64), Blocks(64)),
+    ("mass on blocks", Blocks(256), Blocks(256)),
+    ("mass on lanes", Blocks(1), Lanes(16)),
+    ("mass on lanes", Lanes(16), Blocks(1)),
+    ("mass on lanes", Lanes(4), Lanes(4)),
+    ("mass on lanes", Lanes(8), Lanes(8)),
+    ("mass on lanes", Lanes(16), Lanes(16)),
+];
+
+/// `whole` is the size of the orthogonal matrix that `x` is a part of, or infinite.
+pub(super) fn cells(x: &Matrix<f64>, whole: f64, report: &mut Report) {
+    for (test, down, across) in CELLS {
+        let ((row_groups, heights), (col_groups, widths)) =
+            (down.split(x.rows()), across.split(x.cols()));
+        let mut masses = vec![0.0; heights.len() * widths.len()];
+        for (&group, row) in row_groups.iter().zip(x.as_slice().chunks(x.cols())) {
+            let masses = &mut masses[group * widths.len()..];
+            col_groups.iter().zip(row).for_each(|(&group, x)| masses[group] += x * x);
+        }
+        let (mut sum, mut degrees, mut worst) = (0.0, 0.0, 0.0_f64);
+        for (i, mass) in masses.iter().enumerate() {
+            let (height, width) = (heights[i / widths.len()], widths[i % widths.len()]);
+            let size = height * width;
+            if size >= 12.0 {
+                // The cube root of a χ² variable is close to normal (Wilson and Hilferty).
+                let variance = 2.0 / (9.0 * size);
+                let square = ((mass / size).cbrt() - 1.0 + variance).powi(2) / variance;
+                sum += square;
+                // Lines of fixed length take some of a cell's freedom, but none of the mean's shift.
+                degrees += (1.0 - height / whole) * (1.0 - width / whole) + 18.0 * variance / whole;
+                worst = worst.max(square);
+            }
+        }
+        if degrees >= 1.0 {
+            let place = format!("{down} × {across}");
+            report.add(test, &place, score::chi_squared(sum, degrees));
+            report.add("mass on one cell", &place, score::best_of(worst.sqrt(), masses.len()));
+        }
+    }
+}

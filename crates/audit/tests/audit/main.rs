@@ -1,0 +1,5 @@
+//! The audit catches the usual shortcuts, and passes random matrices.
+
+mod real;
+#[path = "../../examples/depth/samples.rs"]
+mod samples;
