@@ -13,5 +13,6 @@ pages! {
     readme: "../README.md",
     start: "src/start.md",
     real: "src/real.md",
+    audit: "src/audit.md",
     keys: "src/keys.md",
 }

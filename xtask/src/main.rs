@@ -1,6 +1,7 @@
 //! Repository chores, run as `cargo xtask COMMAND`.
 
 mod bench;
+mod depth;
 mod plot;
 mod report;
 mod shell;
@@ -16,11 +17,14 @@ enum Task {
     Bench(bench::Arguments),
     /// Build the book into target/book; needs mdbook
     Book,
+    /// Search for the deepest walks that can be detected, and redraw the book's figures of that
+    Depth,
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Depth => depth::run(),
         Task::Book => shell::run(shell::command("mdbook").args(["build", "docs"])),
     }
 }

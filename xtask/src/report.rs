@@ -56,7 +56,7 @@ fn line(rows: &[Row], label: &str, family: &str, time: impl Fn(&Row) -> Option<f
     };
     let mut points: Vec<(f64, f64)> = rows.iter().filter_map(point).collect();
     points.dedup_by(|a, b| a.0 == b.0);
-    Line { label: label.into(), points }
+    Line { label: label.into(), points, marks_first: false }
 }
 
 fn processor() -> String {

@@ -5,7 +5,7 @@ use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use trapmat::{Error, Options, Real};
+use trapmat::{Error, Matrix, Options, Real};
 
 use crate::npy::{Element, Header};
 
@@ -104,6 +104,20 @@ impl Input {
             );
         }
         Ok(first)
+    }
+
+    /// The whole file, if there is memory for `copies` of it.
+    pub fn read_matrix<T: Real>(mut self, copies: usize, options: &Options) -> Result<Matrix<T>> {
+        let axes = self.leading.len() + 1;
+        ensure!(axes <= 2, "{} has {axes} axes, and a matrix has 2", self.path.display());
+        let bytes = (self.rows * self.cols) as u128 * (copies * size_of::<T>()) as u128;
+        check_memory("the matrix with its working copies", bytes, options)?;
+        let (mut entries, mut chunk) = (Vec::new(), Vec::new());
+        while self.rows_read < self.rows {
+            self.read_reals(((1 << 18) / self.cols).max(1), &mut chunk)?;
+            entries.extend_from_slice(&chunk);
+        }
+        Ok(Matrix::from_vec(self.rows, self.cols, entries)?)
     }
 
     fn read_bytes(&mut self, most: usize) -> Result<()> {

@@ -18,7 +18,8 @@ use trapmat::{Backend, Options};
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
 /// Files hold one vector a row. In a .npy file the last axis is the vector, and the other axes are
-/// kept. Real output is f32 for f32 or f16 input, else f64. The exit status is 0, or 2 for an error.
+/// kept. Real output is f32 for f32 or f16 input, else f64. The exit status is 0, 1 for a
+/// detection by `audit`, or 2 for an error.
 /// TRAPMAT_BACKEND=portable|avx2|avx512|neon forces an instruction set.
 #[derive(Parser)]
 #[command(name = "trapmat", version)]

@@ -19,6 +19,7 @@
 //! | `key` | yes | `Key`: a matrix of any family as JSON |
 //! | `rayon` | yes | batches and sampling on the caller's thread pool |
 //! | `serde` | yes | `Serialize` and `Deserialize` for specs |
+//! | `audit` | no | the module `audit`: tests of randomness, from `trapmat-audit` |
 //! | `nalgebra` | no | `*` with nalgebra's matrices, and specs from a dense sample |
 
 #[cfg(feature = "key")]
@@ -26,6 +27,8 @@ mod key;
 
 #[cfg(feature = "key")]
 pub use key::{Key, KeyError};
+#[cfg(feature = "audit")]
+pub use trapmat_audit as audit;
 pub use trapmat_core::{
     Backend, Batch, DEFAULT_MAX_MEMORY, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator,
     Options, Packed, Plain, Real, Result, Seed, Word,

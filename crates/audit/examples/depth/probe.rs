@@ -86,19 +86,19 @@ pub fn strongest(n: usize, plan: &WalkPlan, entries: usize) -> (f64, String) {
         let (mut x, mut y, mut previous) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
         // One direction a seed: both would count the diagonal entries twice.
         let direction = [Direction::Forward, Direction::Transpose][seed % 2];
-            let inputs = (0..rounds).flat_map(|round| inputs(n, seed / 2 * rounds + round));
-            for (i, (class, support)) in inputs.enumerate() {
-                x.fill(0.0);
-                support.iter().for_each(|&i| x[i] = (support.len() as f64).sqrt().recip());
-                m.apply_batch_into(direction, &x, &mut y).unwrap();
-                measure(class, &support, &y, &mut totals);
-                if i % 2 == 1 && support.len() == 1 && class != "the last entry" {
-                    let n = n as f64;
-                    let sum: f64 = y.iter().zip(&previous).map(|(a, b)| (n * a * b).powi(2)).sum();
-                    totals.add(("neighbours' squares", class), [sum - n * n / (n + 2.0), 4.0 * n]);
-                }
-                std::mem::swap(&mut y, &mut previous);
+        let inputs = (0..rounds).flat_map(|round| inputs(n, seed / 2 * rounds + round));
+        for (i, (class, support)) in inputs.enumerate() {
+            x.fill(0.0);
+            support.iter().for_each(|&i| x[i] = (support.len() as f64).sqrt().recip());
+            m.apply_batch_into(direction, &x, &mut y).unwrap();
+            measure(class, &support, &y, &mut totals);
+            if i % 2 == 1 && support.len() == 1 && class != "the last entry" {
+                let n = n as f64;
+                let sum: f64 = y.iter().zip(&previous).map(|(a, b)| (n * a * b).powi(2)).sum();
+                totals.add(("neighbours' squares", class), [sum - n * n / (n + 2.0), 4.0 * n]);
             }
+            std::mem::swap(&mut y, &mut previous);
+        }
         totals
     };
     let seeds = (0..entries.div_ceil(rounds * per_round)).into_par_iter();

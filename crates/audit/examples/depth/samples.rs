@@ -20,7 +20,9 @@ pub fn random(ensemble: Ensemble, rows: usize, cols: usize, seed: u64) -> Matrix
     let g = normals(rows * cols, seed);
     match ensemble {
         Ensemble::Gaussian => Matrix::from_vec(rows, cols, g),
-        Ensemble::Goe => Matrix::from_fn(rows, cols, |i, j| (g[i * cols + j] + g[j * cols + i]) / SQRT_2),
+        Ensemble::Goe => {
+            Matrix::from_fn(rows, cols, |i, j| (g[i * cols + j] + g[j * cols + i]) / SQRT_2)
+        }
         _ if rows < cols => Ok(random(ensemble, cols, rows, seed).transpose()),
         _ => {
             let qr = MatRef::from_column_major_slice(&g, rows, cols).qr();
@@ -39,7 +41,8 @@ pub fn dense(spec: trapmat_haar::Result<RealSpec>) -> Matrix<f64> {
 pub fn hadamard_rounds(n: usize, rounds: usize, seed: u64) -> Matrix<f64> {
     let mut m = faer::Mat::<f64>::identity(n, n);
     for signs in normals(rounds * n, seed).chunks(n) {
-        let sign = |i: usize, j: usize| (-1_f64).powi((i & j).count_ones() as i32) * signs[j].signum();
+        let sign =
+            |i: usize, j: usize| (-1_f64).powi((i & j).count_ones() as i32) * signs[j].signum();
         m = faer::Mat::from_fn(n, n, |i, j| sign(i, j) / (n as f64).sqrt()) * m;
     }
     Matrix::from_fn(n, n, |i, j| m[(i, j)]).unwrap()

@@ -9,7 +9,9 @@ use crate::{Report, score};
 pub(super) fn pooled(entries: &[f64], law: &Law, report: &mut Report) {
     let names = ["mean", "variance", "third moment", "fourth moment"];
     // The scaling has fixed the variance.
-    for (name, moment) in names.into_iter().zip(&law.moments).filter(|(name, _)| *name != "variance") {
+    for (name, moment) in
+        names.into_iter().zip(&law.moments).filter(|(name, _)| *name != "variance")
+    {
         report.add(name, "", moment.score_of(entries));
     }
     let count = entries.len();

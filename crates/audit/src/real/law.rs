@@ -82,7 +82,8 @@ impl Moment {
 
     /// The score of a sum over `count` entries.
     pub(super) fn score(&self, sum: f64, count: usize) -> f64 {
-        let rates = self.cumulants.iter().map(|(theta, cumulant)| theta * sum - count as f64 * cumulant);
+        let rates =
+            self.cumulants.iter().map(|(theta, cumulant)| theta * sum - count as f64 * cumulant);
         score::from_rate(rates.fold(0.0, f64::max))
     }
 

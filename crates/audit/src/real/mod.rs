@@ -76,15 +76,24 @@ fn standardized(x: Matrix<f64>) -> Result<Matrix<f64>, AuditError> {
 
 fn orthogonal(q: Matrix<f64>, report: &mut Report) -> Result<(), AuditError> {
     let n = q.rows().max(q.cols());
-    let (x, side) = (mapped(&q, |x| x * (n as f64).sqrt()), ["row", "column"][usize::from(q.rows() > q.cols())]);
+    let (x, side) = (
+        mapped(&q, |x| x * (n as f64).sqrt()),
+        ["row", "column"][usize::from(q.rows() > q.cols())],
+    );
     drop(q);
     let gram = spectrum::gram(&x);
     for (i, j) in (0..gram.nrows()).flat_map(|j| (0..=j).map(move |i| (i, j))) {
         let error = (gram[(i, j)] - f64::from(i == j)).abs();
         if error > TOLERANCE || error.is_nan() {
             return Err(AuditError::WrongKind(match i == j {
-                true => format!("it is not orthogonal: {side} {i} has length {:.4}", gram[(i, i)].sqrt()),
-                false => format!("it is not orthogonal: {side}s {i} and {j} have product {:.4}", gram[(i, j)]),
+                true => format!(
+                    "it is not orthogonal: {side} {i} has length {:.4}",
+                    gram[(i, i)].sqrt()
+                ),
+                false => format!(
+                    "it is not orthogonal: {side}s {i} and {j} have product {:.4}",
+                    gram[(i, j)]
+                ),
             }));
         }
     }
@@ -129,7 +138,8 @@ fn goe(x: Matrix<f64>, report: &mut Report) -> Result<(), AuditError> {
         triangle(&format!("{name} on both sides"), &transform(&transform(&x).transpose()));
     }
     for (place, step, offset) in [("upper right block", 1, n / 2), ("even × odd block", 2, 1)] {
-        let entries = (0..n / 2).flat_map(|i| (0..n / 2).map(move |j| (step * i, step * j + offset)));
+        let entries =
+            (0..n / 2).flat_map(|i| (0..n / 2).map(move |j| (step * i, step * j + offset)));
         let block = Matrix::from_vec(n / 2, n / 2, entries.map(|(i, j)| x.get(i, j)).collect());
         let mut part = Report::new();
         match standardized(block.expect("the block is square")) {
@@ -150,7 +160,9 @@ fn rectangle(x: &Matrix<f64>, law: &Law, whole: f64, report: &mut Report) {
         let (changed, sides, place) = match index {
             0 => (None, ["row", "column"], String::new()),
             1 | 2 => (Some(transform(x)), ["row", "column"], format!("{name} on the right")),
-            _ => (Some(transform(&x.transpose())), ["column", "row"], format!("{name} on the left")),
+            _ => {
+                (Some(transform(&x.transpose())), ["column", "row"], format!("{name} on the left"))
+            }
         };
         let (x, mut part) = (changed.as_ref().unwrap_or(x), Report::new());
         entries::pooled(x.as_slice(), law, &mut part);

@@ -16,7 +16,9 @@ fn caught_by(test: &str, m: &Matrix<f64>, ensemble: Ensemble) {
 #[test]
 fn the_usual_shortcuts_are_caught() {
     for n in [256, 512, 1024] {
-        let walk = |plan: WalkPlan| dense(RealSpec::rotation(n, n, 1).unwrap().with_plan(|_| plan.clone()));
+        let walk = |plan: WalkPlan| {
+            dense(RealSpec::rotation(n, n, 1).unwrap().with_plan(|_| plan.clone()))
+        };
         let steps = 2.0 * n as f64 * (n as f64).ln();
         caught_by("entries on a grid", &hadamard_rounds(n, 3, 1), Orthogonal);
         caught_by("entries on a grid", &hadamard_rounds(n, 4, 1), Orthogonal);
@@ -40,7 +42,11 @@ fn every_test_can_fail() {
     let (n, g) = (256, random(Gaussian, 256, 256, 1));
     let u = normals(n, 2);
     let changed = |test, change: &dyn Fn(usize, usize, f64) -> f64| {
-        caught_by(test, &Matrix::from_fn(n, n, |i, j| change(i, j, g.get(i, j))).unwrap(), Gaussian);
+        caught_by(
+            test,
+            &Matrix::from_fn(n, n, |i, j| change(i, j, g.get(i, j))).unwrap(),
+            Gaussian,
+        );
     };
     let times = |factor: f64, condition: bool, x: f64| if condition { factor * x } else { x };
     changed("mean", &|_, _, x| x + 0.04);
@@ -79,11 +85,11 @@ fn a_transform_reveals_what_it_undoes() {
 
 #[test]
 fn our_defaults_pass() {
-    for (rows, cols) in [16, 33, 64, 65, 127, 129, 256, 257, 777].map(|n| (n, n)).into_iter().chain([
-        (1, 300),
-        (128, 784),
-        (500, 20),
-    ]) {
+    for (rows, cols) in [16, 33, 64, 65, 127, 129, 256, 257, 777]
+        .map(|n| (n, n))
+        .into_iter()
+        .chain([(1, 300), (128, 784), (500, 20)])
+    {
         for walk in [Walk::Blocked, Walk::Kac] {
             let mut specs = vec![
                 (RealSpec::rotation(rows, cols, 1), Orthogonal),

@@ -1,6 +1,7 @@
 //! One module for each subcommand.
 
 mod apply;
+mod audit;
 mod export;
 mod info;
 mod new;
@@ -27,6 +28,8 @@ pub enum Command {
     Export(export::Arguments),
     /// Project each row of a file to fewer dimensions
     Project(project::Arguments),
+    /// Test whether a dense matrix looks random
+    Audit(audit::Arguments),
 }
 
 impl Command {
@@ -37,6 +40,7 @@ impl Command {
             Self::Apply(arguments) => apply::run(&arguments, options)?,
             Self::Export(arguments) => export::run(&arguments, options)?,
             Self::Project(arguments) => project::run(&arguments, options)?,
+            Self::Audit(arguments) => return audit::run(&arguments, options),
         }
         Ok(ExitCode::SUCCESS)
     }

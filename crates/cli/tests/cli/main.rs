@@ -1,5 +1,6 @@
 //! The `trapmat` binary, run as users run it.
 
+mod audit;
 mod npy;
 mod real;
 mod safety;

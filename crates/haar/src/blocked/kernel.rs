@@ -60,10 +60,16 @@ impl<T: Real> Blocked<T> {
         let work = aligned(scratch, self.n).0;
         let run = self.kernel.runs[usize::from(direction == Direction::Transpose)];
         let (n, count) = (self.n, input.len() / self.n);
-        let streams = size_of_val(input) >= MIN_STREAMED_BYTES && n * size_of::<T>() <= MAX_AHEAD_BYTES;
+        let streams =
+            size_of_val(input) >= MIN_STREAMED_BYTES && n * size_of::<T>() <= MAX_AHEAD_BYTES;
         for (i, (x, y)) in input.chunks_exact(n).zip(output.chunks_exact_mut(n)).enumerate() {
             let ahead = if streams && i + 1 < count { n..2 * n } else { 0..0 };
-            let buffers = Buffers { input: x.as_ptr(), output: y.as_mut_ptr(), work: work.as_mut_ptr(), ahead };
+            let buffers = Buffers {
+                input: x.as_ptr(),
+                output: y.as_mut_ptr(),
+                work: work.as_mut_ptr(),
+                ahead,
+            };
             // SAFETY: `choose` gave a kernel for a detected backend, the program was laid out for
             // its width and checked against `n`, and each of the three slices has `n` entries.
             unsafe { run(&self.program, buffers) }
@@ -147,7 +153,10 @@ impl<T: Real> Kernel<T> {
 /// # Safety
 /// As for [`Vector`]. The program must be for `V::WIDTH`, with every place inside the three buffers.
 #[inline(always)]
-unsafe fn run<V: Vector, const BACK: bool>(program: &Program<V::Scalar>, mut buffers: Buffers<V::Scalar>) {
+unsafe fn run<V: Vector, const BACK: bool>(
+    program: &Program<V::Scalar>,
+    mut buffers: Buffers<V::Scalar>,
+) {
     let Program { segments, loose_in, loose_out, .. } = program;
     let Buffers { input, output, work, .. } = buffers;
     let (first, last) = if BACK { (loose_out, loose_in) } else { (loose_in, loose_out) };
@@ -163,8 +172,18 @@ unsafe fn run<V: Vector, const BACK: bool>(program: &Program<V::Scalar>, mut buf
             macro_rules! tiles {
                 ($scaled:literal, $angles:literal) => {
                     match segment.exits {
-                        Some(_) => tiles::<V, BACK, $scaled, $angles, true>(program, segment, &mut buffers, one),
-                        None => tiles::<V, BACK, $scaled, $angles, false>(program, segment, &mut buffers, one),
+                        Some(_) => tiles::<V, BACK, $scaled, $angles, true>(
+                            program,
+                            segment,
+                            &mut buffers,
+                            one,
+                        ),
+                        None => tiles::<V, BACK, $scaled, $angles, false>(
+                            program,
+                            segment,
+                            &mut buffers,
+                            one,
+                        ),
                     }
                 };
             }
@@ -210,20 +229,29 @@ impl<V: Vector> Orders<V> {
 /// # Safety
 /// As for [`run`].
 #[inline(always)]
-unsafe fn tiles<V: Vector, const BACK: bool, const SCALED: bool, const ANGLES: bool, const EXITS: bool>(
+unsafe fn tiles<
+    V: Vector,
+    const BACK: bool,
+    const SCALED: bool,
+    const ANGLES: bool,
+    const EXITS: bool,
+>(
     program: &Program<V::Scalar>,
     segment: &Segment,
     buffers: &mut Buffers<V::Scalar>,
     one: V,
 ) {
-    let (reads_input, writes_output) = if BACK { (EXITS, segment.enters) } else { (segment.enters, EXITS) };
+    let (reads_input, writes_output) =
+        if BACK { (EXITS, segment.enters) } else { (segment.enters, EXITS) };
     let from = if reads_input { buffers.input } else { buffers.work };
     let to = if writes_output { buffers.output } else { buffers.work };
     let places = &program.places[segment.tiles.clone()];
     let count = places.len();
     let signs = &program.signs[segment.tiles.clone()][..count];
     let (exits, exit_signs) = match segment.exits {
-        Some(start) if EXITS => (&program.exits[start..][..count], &program.exit_signs[start..][..count]),
+        Some(start) if EXITS => {
+            (&program.exits[start..][..count], &program.exit_signs[start..][..count])
+        }
         _ => (places, signs),
     };
     let (loads, stores) = if BACK { (exits, places) } else { (places, exits) };

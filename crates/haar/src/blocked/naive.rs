@@ -67,7 +67,8 @@ fn apply<T: Real>(plan: &BlockedPlan, seed: &Seed, x: &mut [T], back: bool) {
         steps
             .extend(sweep.groups.iter().map(|g| (g, g.has_angles.then(|| angles.next().unwrap()))));
     }
-    let last_signs = |x: &mut [T]| (0..n).filter(|&i| last.get(i, 1) == 1).for_each(|i| x[i] = -x[i]);
+    let last_signs =
+        |x: &mut [T]| (0..n).filter(|&i| last.get(i, 1) == 1).for_each(|i| x[i] = -x[i]);
     if back {
         steps.reverse();
         last_signs(x);

@@ -66,7 +66,13 @@ pub(super) struct Program<T> {
 
 impl<T: Real> Program<T> {
     /// Lays out `sweeps` for registers of `width` lanes. Groups without angles get `mode`.
-    pub(super) fn new(sweeps: &[Sweep<T>], last: &LastSigns, n: usize, width: usize, mode: Mode) -> Self {
+    pub(super) fn new(
+        sweeps: &[Sweep<T>],
+        last: &LastSigns,
+        n: usize,
+        width: usize,
+        mode: Mode,
+    ) -> Self {
         let (lanes, groups) = (lanes(n), || sweeps.iter().flat_map(|sweep| &sweep.groups));
         let (enters, loose_in) = outer_groups(groups(), n);
         let (mut exits, loose_out) = outer_groups(groups().rev(), n);
@@ -103,7 +109,9 @@ impl<T: Real> Program<T> {
                 program.signs.push(group.signs.map(|s| (s >> lane) & (u16::MAX >> (16 - width))));
                 if exits {
                     program.exits.push(group.rows.map(|start| start + lane as u32));
-                    program.exit_signs.push(group.rows.map(|start| last.get(start as usize + lane, width)));
+                    program
+                        .exit_signs
+                        .push(group.rows.map(|start| last.get(start as usize + lane, width)));
                 }
             }
         }
