@@ -39,6 +39,7 @@ pub fn run(command: &mut Command) -> Result<()> {
 /// Writes a file of the book that is generated, and says so.
 pub fn write_figure(name: &str, contents: &str) -> Result<()> {
     let file = format!("docs/src/figures/{name}");
+    std::fs::create_dir_all(path("docs/src/figures"))?;
     std::fs::write(path(&file), contents).with_context(|| format!("cannot write {file}"))?;
     eprintln!("wrote {file}");
     Ok(())
