@@ -22,6 +22,12 @@ impl Contender {
     pub fn new(name: &'static str, vectors: usize, call: impl FnMut() + 'static) -> Self {
         Self { name: name.into(), class: name, vectors: vectors as f64, call: Box::new(call) }
     }
+
+    /// The same, marked as multiplying by only `rows` of the matrix's `n` rows.
+    pub fn on_strip(self, rows: usize, n: usize) -> Self {
+        let name = if rows < n { format!("{}, scaled from a strip", self.name) } else { self.name };
+        Self { name, vectors: self.vectors * rows as f64 / n as f64, ..self }
+    }
 }
 
 pub struct Case {

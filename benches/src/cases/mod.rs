@@ -1,5 +1,6 @@
 //! The list of cases.
 
+mod finite;
 mod real;
 
 use std::hint::black_box;
@@ -11,7 +12,7 @@ use crate::buffer::Buffer;
 use crate::measure::{Case, Contender};
 
 pub fn all() -> Vec<Case> {
-    real::cases()
+    real::cases().into_iter().chain(finite::cases()).collect()
 }
 
 /// The size of a case's work.
@@ -48,7 +49,7 @@ impl Size {
         Case { name, threads, large, contenders: Box::new(move || contenders(self)) }
     }
 
-    /// A square operator's product with `input`, into a buffer aligned like it.
+    /// An operator's product with `input`, into a buffer aligned like it.
     fn product<W: Word, L: Layout<W>>(
         self,
         name: &'static str,
@@ -56,7 +57,8 @@ impl Size {
         input: Buffer<W>,
     ) -> Contender {
         let offset = input.as_ptr().addr() % 64 / size_of::<W>();
-        let mut output = Buffer::new(input.len(), offset, |_| W::from(0));
+        let mut output =
+            Buffer::new(self.batch * L::words(operator.rows()), offset, |_| W::from(0));
         let mut scratch = Buffer::zeros(operator.scratch_len(self.batch));
         Contender::new(name, self.batch, move || {
             let (xs, ys) = (black_box(&*input), black_box(&mut *output));

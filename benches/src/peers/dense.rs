@@ -28,16 +28,6 @@ pub fn strip_rows(n: usize, row_bytes: usize) -> usize {
     if n * row_bytes > 4 << 30 { (1 << 30) / row_bytes } else { n }
 }
 
-/// A dense peer that multiplies by `rows` of the `size.n` rows.
-pub fn contender(name: &str, size: Size, rows: usize, call: impl FnMut() + 'static) -> Contender {
-    Contender {
-        name: if rows < size.n { format!("{name}, scaled from a strip") } else { name.into() },
-        class: "dense",
-        vectors: size.batch as f64 * rows as f64 / size.n as f64,
-        call: Box::new(call),
-    }
-}
-
 /// Multiplies a matrix, stored by rows or not, by `size.batch` vectors.
 type Product<T> = fn(&[T], bool, Size, &[T], &mut [T]);
 
@@ -66,7 +56,8 @@ pub fn contenders<T: Dense>(size: Size) -> Vec<Contender> {
         let (matrix, xs) = (matrix.clone(), Buffer::new(size.n * size.batch, 0, real));
         let mut ys = Buffer::zeros(rows * size.batch);
         let call = move || product(&matrix, by_rows, size, black_box(&xs), black_box(&mut ys));
-        contenders.push(contender(name, size, rows, call));
+        let contender = Contender::new(name, size.batch, call).on_strip(rows, size.n);
+        contenders.push(Contender { class: "dense", ..contender });
     }
     contenders
 }

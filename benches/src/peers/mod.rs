@@ -1,5 +1,6 @@
 //! What users would run in place of trapmat.
 
+pub mod bandwidth;
 pub mod dense;
 pub mod hadamard;
 #[cfg(feature = "c-peers")]

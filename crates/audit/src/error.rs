@@ -25,10 +25,17 @@ pub enum AuditError {
         /// Its column.
         col: usize,
     },
+    /// A working copy could not be made.
+    #[error(transparent)]
+    Resources(#[from] trapmat_core::Error),
 }
 
 /// Refuses a matrix of fewer than 256 entries.
 pub(crate) fn check_size(rows: usize, cols: usize) -> Result<(), AuditError> {
     let least = 256;
-    if rows * cols < least { Err(AuditError::TooSmall { rows, cols, least }) } else { Ok(()) }
+    if rows.saturating_mul(cols) < least {
+        Err(AuditError::TooSmall { rows, cols, least })
+    } else {
+        Ok(())
+    }
 }

@@ -20,8 +20,11 @@ mod error;
 mod real;
 mod report;
 mod score;
+mod uniform;
 
 pub use error::AuditError;
 pub use real::{Ensemble, audit_real};
 pub use report::{Finding, Report};
 pub use trapmat_core::Matrix;
+pub use trapmat_field::{DenseMatrix, Field, Gf2, Gf2m, Prime32, Prime64};
+pub use uniform::{audit_uniform, square_code_dimension};

@@ -34,3 +34,12 @@ pub(crate) fn uneven(counts: &[u32]) -> f64 {
 pub(crate) fn correlation(cosine: f64, dimension: usize) -> f64 {
     from_rate(-(dimension as f64 - 1.0) / 2.0 * (1.0 - cosine * cosine).max(1e-16).ln())
 }
+
+/// The score of `count` successes in `trials`, on either side of the mean.
+pub(crate) fn binomial(count: usize, trials: usize, chance: f64) -> f64 {
+    let (hits, misses, trials) = (count as f64, (trials - count) as f64, trials as f64);
+    let term = |count: f64, ln_chance: f64| {
+        if count == 0.0 { 0.0 } else { count * ((count / trials).ln() - ln_chance) }
+    };
+    from_rate(term(hits, chance.ln()) + term(misses, (-chance).ln_1p()))
+}

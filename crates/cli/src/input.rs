@@ -5,8 +5,9 @@ use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use trapmat::{Error, Matrix, Options, Real};
+use trapmat::{Error, Layout, Matrix, Options};
 
+use crate::entries::Entries;
 use crate::npy::{Element, Header};
 
 pub struct Input {
@@ -89,35 +90,32 @@ impl Input {
         })
     }
 
-    /// Replaces `to` with up to `most` more rows, and returns the number of the first.
-    /// An entry that is not finite is an error.
-    pub fn read_reals<T: Real>(&mut self, most: usize, to: &mut Vec<T>) -> Result<usize> {
+    /// Up to `most` more rows.
+    pub fn read(&mut self, most: usize) -> Result<Chunk<'_>> {
         let first = self.rows_read;
         self.read_bytes(most).with_context(|| format!("cannot read {}", self.path.display()))?;
-        to.clear();
-        self.element.decode(&self.bytes, to);
-        if let Some(i) = first_non_finite(to) {
-            let (path, row, col) = (self.path.display(), first + i / self.cols, i % self.cols);
-            bail!(
-                "{path}: row {row}, column {col} (counted from 0) is {}, not a finite number",
-                to[i]
-            );
-        }
-        Ok(first)
+        Ok(Chunk { first, element: self.element, bytes: &self.bytes, input: self })
     }
 
     /// The whole file, if there is memory for `copies` of it.
-    pub fn read_matrix<T: Real>(mut self, copies: usize, options: &Options) -> Result<Matrix<T>> {
+    pub fn read_matrix<E: Entries>(
+        mut self,
+        entries: &E,
+        copies: usize,
+        options: &Options,
+    ) -> Result<Matrix<E::Word, E::Layout>> {
         let axes = self.leading.len() + 1;
         ensure!(axes <= 2, "{} has {axes} axes, and a matrix has 2", self.path.display());
-        let bytes = (self.rows * self.cols) as u128 * (copies * size_of::<T>()) as u128;
+        let bytes = (self.rows * E::Layout::words(self.cols)) as u128
+            * (copies * size_of::<E::Word>()) as u128;
         check_memory("the matrix with its working copies", bytes, options)?;
-        let (mut entries, mut chunk) = (Vec::new(), Vec::new());
+        let (mut words, mut chunk) = (Vec::new(), Vec::new());
         while self.rows_read < self.rows {
-            self.read_reals(((1 << 18) / self.cols).max(1), &mut chunk)?;
-            entries.extend_from_slice(&chunk);
+            let most = ((1 << 18) / self.cols).max(1);
+            entries.read(&mut self, most, &mut chunk)?;
+            words.extend_from_slice(&chunk);
         }
-        Ok(Matrix::from_vec(self.rows, self.cols, entries)?)
+        Ok(Matrix::from_words(self.rows, self.cols, words)?)
     }
 
     fn read_bytes(&mut self, most: usize) -> Result<()> {
@@ -143,12 +141,19 @@ impl Input {
     }
 }
 
-pub fn first_non_finite<T: Real>(values: &[T]) -> Option<usize> {
-    // x·0 is zero for just the finite x. A fold with no early exit vectorizes; the search does not.
-    let is_finite = |&x: &T| x * T::from(0) == T::from(0);
-    if values.iter().fold(true, |all, x| all & is_finite(x)) {
-        None
-    } else {
-        values.iter().position(|x| !is_finite(x))
+/// Some rows of a file, as it stores them.
+pub struct Chunk<'a> {
+    /// The number of the first.
+    pub first: usize,
+    pub element: Element,
+    pub bytes: &'a [u8],
+    input: &'a Input,
+}
+
+impl Chunk<'_> {
+    /// Where the chunk's entry `i` is, for a message.
+    pub fn place(&self, i: usize) -> String {
+        let (row, col) = (self.first + i / self.input.cols, i % self.input.cols);
+        format!("{}: row {row}, column {col} (counted from 0)", self.input.path.display())
     }
 }

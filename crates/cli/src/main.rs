@@ -1,6 +1,8 @@
 //! The `trapmat` command.
 
 mod commands;
+mod entries;
+mod field_spec;
 mod input;
 mod key_file;
 mod npy;
@@ -18,7 +20,8 @@ use trapmat::{Backend, Options};
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
 /// Files hold one vector a row. In a .npy file the last axis is the vector, and the other axes are
-/// kept. Real output is f32 for f32 or f16 input, else f64. The exit status is 0, 1 for a
+/// kept. Real output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
+/// The exit status is 0, 1 for a
 /// detection by `audit`, or 2 for an error.
 /// TRAPMAT_BACKEND=portable|avx2|avx512|neon forces an instruction set.
 #[derive(Parser)]

@@ -38,7 +38,16 @@ pub struct Output {
 
 impl Output {
     pub fn create(path: &Path, replace: Replace) -> Result<Self> {
-        let (file, rename) = open(path, replace).with_context(|| failure(path))?;
+        Self::open(path, replace, false)
+    }
+
+    /// A file that only its owner can read, from the start.
+    pub fn create_private(path: &Path, replace: Replace) -> Result<Self> {
+        Self::open(path, replace, true)
+    }
+
+    fn open(path: &Path, replace: Replace, is_private: bool) -> Result<Self> {
+        let (file, rename) = open(path, replace, is_private).with_context(|| failure(path))?;
         Ok(Self { name: path.into(), file, rename, replace, bytes: Vec::new() })
     }
 
@@ -85,7 +94,11 @@ fn failure(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-fn open(path: &Path, replace: Replace) -> Result<(File, Option<(TempPath, PathBuf)>)> {
+fn open(
+    path: &Path,
+    replace: Replace,
+    is_private: bool,
+) -> Result<(File, Option<(TempPath, PathBuf)>)> {
     let old = fs::metadata(path).ok();
     if let Some(old) = &old {
         ensure!(!old.is_dir(), "it is a folder");
@@ -102,11 +115,17 @@ fn open(path: &Path, replace: Replace) -> Result<(File, Option<(TempPath, PathBu
         let folder = fs::canonicalize(folder.unwrap_or(Path::new(".")))?;
         anyhow::Ok(folder.join(path.file_name().context("it has no file name")?))
     })?;
-    let create = |path: &Path| File::create_new(path);
+    let mut how = File::options();
+    how.write(true).create_new(true);
+    #[cfg(unix)]
+    if is_private {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut how, 0o600);
+    }
+    let create = |path: &Path| how.open(path);
     let folder = destination.parent().context("it is in no folder")?;
     let (file, temporary) =
         tempfile::Builder::new().prefix(".trapmat-").make_in(folder, create)?.into_parts();
-    if let Some(old) = old {
+    if let Some(old) = old.filter(|_| !is_private) {
         file.set_permissions(old.permissions())?;
     }
     Ok((file, Some((temporary, destination))))

@@ -43,6 +43,9 @@ pub struct Batch<'a, W> {
     pub output: &'a mut [W],
     /// At least [`Operator::scratch_len`] words, with any contents.
     pub scratch: &'a mut [W],
+    /// Whether the operator may allocate and use the caller's thread pool. It is false where the
+    /// caller wants no allocation, or has shared out the vectors already.
+    pub may_share: bool,
 }
 
 /// A checked number of vectors, with the words in each on either side of an operator.
@@ -52,6 +55,7 @@ pub(crate) struct Shape {
     count: usize,
     input: usize,
     output: usize,
+    may_share: bool,
 }
 
 /// A batch with fewer words than this is done before another thread would wake up.
@@ -67,7 +71,13 @@ impl Shape {
         count: usize,
     ) -> Self {
         let (input, output) = direction.lengths(operator.rows(), operator.cols());
-        Self { direction, count, input: L::words(input), output: L::words(output) }
+        Self {
+            direction,
+            count,
+            input: L::words(input),
+            output: L::words(output),
+            may_share: false,
+        }
     }
 
     /// Takes the count from the length of the input, or of the output if input vectors are empty.
@@ -95,7 +105,7 @@ impl Shape {
         output: &mut [W],
         scratch: &mut [W],
     ) -> Result<()> {
-        let Self { direction, count, .. } = self;
+        let Self { direction, count, may_share, .. } = self;
         self.check_input(input.len())?;
         check_length("the output's length", count.saturating_mul(self.output), output.len())?;
         if input.is_empty() || output.is_empty() {
@@ -106,7 +116,7 @@ impl Shape {
         if found < expected {
             return Err(Error::Length { what: "the scratch's length", expected, found });
         }
-        operator.multiply(Batch { direction, count, input, output, scratch });
+        operator.multiply(Batch { direction, count, input, output, scratch, may_share });
         Ok(())
     }
 
@@ -136,7 +146,8 @@ impl Shape {
         }
         let per_task = self.vectors_per_task(operator.batch_width().max(1));
         for_each_chunk(output, per_task * self.output, |task, output| {
-            let part = Self { count: output.len() / self.output, ..self };
+            let (count, may_share) = (output.len() / self.output, per_task == self.count);
+            let part = Self { count, may_share, ..self };
             let input = &input[task * per_task * self.input..][..part.count * self.input];
             let len = operator.scratch_len(part.count);
             part.run(operator, input, output, &mut zeros("scratch", 1, len, operator.max_memory())?)

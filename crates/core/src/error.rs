@@ -66,6 +66,9 @@ pub enum Error {
     /// The matrix has no inverse, or none that the scalar type can hold.
     #[error("the matrix is singular")]
     Singular,
+    /// A linear system has no solution.
+    #[error("the system has no solution")]
+    Inconsistent,
     /// A parameter is outside its range.
     #[error("invalid {name}: {reason}")]
     Parameter {
@@ -102,6 +105,7 @@ impl std::fmt::Display for Bytes {
     }
 }
 
-pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<()> {
+/// Refuses a size other than the expected one.
+pub fn check_length(what: &'static str, expected: usize, found: usize) -> Result<()> {
     if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
 }

@@ -12,7 +12,7 @@ use crate::{Batch, DEFAULT_MAX_MEMORY, Direction, Layout, Matrix, Plain, Result,
 ///
 /// | call | result | allocates | threads |
 /// |---|---|---|---|
-/// | [`apply`](Self::apply), [`apply_transpose`](Self::apply_transpose) | `M·x`, `Mᵀ·x` | yes | |
+/// | [`apply`](Self::apply), [`apply_transpose`](Self::apply_transpose) | `M·x`, `Mᵀ·x` | yes | rayon, for a large finite-field matrix |
 /// | [`apply_batch`](Self::apply_batch), [`apply_transpose_batch`](Self::apply_transpose_batch) | the same, for many vectors | yes | rayon |
 /// | [`apply_batch_into`](Self::apply_batch_into) | the same, in your output | scratch | rayon |
 /// | [`apply_into`](Self::apply_into) | the same, in your output and scratch | no | |

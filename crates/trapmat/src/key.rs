@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::RealSpec;
+use crate::{LpnSpec, RealSpec};
 
 const FORMAT: u64 = 1;
 
@@ -22,6 +22,8 @@ const FORMAT: u64 = 1;
 pub enum Key {
     /// A real matrix.
     Real(RealSpec),
+    /// An LPN matrix.
+    Lpn(LpnSpec),
 }
 
 /// Why a text is not a key.
@@ -31,7 +33,7 @@ pub enum KeyError {
     /// It has another format number.
     #[error("the key has format {0}, and this release reads format {FORMAT}")]
     Format(u64),
-    /// It names a family that is unknown, or whose feature is off.
+    /// It names a family that this release does not know.
     #[error("the key has the unknown family {0:?}")]
     Family(String),
     /// It is not JSON, or a field is missing, unknown, repeated or out of range.
@@ -77,6 +79,7 @@ impl Key {
         }
         match parse::<File<serde::de::IgnoredAny>>(text)?.family.as_str() {
             "real" => Ok(Self::Real(parse::<File<_>>(text)?.spec)),
+            "lpn" => Ok(Self::Lpn(parse::<File<_>>(text)?.spec)),
             other => Err(KeyError::Family(other.into())),
         }
     }
@@ -85,6 +88,7 @@ impl Key {
     pub fn to_json(&self) -> String {
         match self {
             Self::Real(spec) => print("real", spec),
+            Self::Lpn(spec) => print("lpn", spec),
         }
     }
 }
@@ -92,5 +96,11 @@ impl Key {
 impl From<RealSpec> for Key {
     fn from(spec: RealSpec) -> Self {
         Self::Real(spec)
+    }
+}
+
+impl From<LpnSpec> for Key {
+    fn from(spec: LpnSpec) -> Self {
+        Self::Lpn(spec)
     }
 }

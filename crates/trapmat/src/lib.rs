@@ -16,10 +16,13 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `haar` | yes | real matrices, from `trapmat-haar` |
+//! | `field` | yes | finite fields and dense matrices over them, from `trapmat-field` |
+//! | `lpn` | yes | LPN matrices, from `trapmat-lpn` |
 //! | `key` | yes | `Key`: a matrix of any family as JSON |
 //! | `rayon` | yes | batches and sampling on the caller's thread pool |
 //! | `serde` | yes | `Serialize` and `Deserialize` for specs |
 //! | `audit` | no | the module `audit`: tests of randomness, from `trapmat-audit` |
+//! | `ark` | no | `Ark`, the adapter for arkworks fields |
 //! | `nalgebra` | no | `*` with nalgebra's matrices, and specs from a dense sample |
 
 #[cfg(feature = "key")]
@@ -33,7 +36,15 @@ pub use trapmat_core::{
     Backend, Batch, DEFAULT_MAX_MEMORY, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator,
     Options, Packed, Plain, Real, Result, Seed, Word,
 };
+#[cfg(feature = "ark")]
+pub use trapmat_field::Ark;
+#[cfg(feature = "field")]
+pub use trapmat_field::{
+    AnyField, DenseMatrix, Field, FieldId, FieldOperator, Gf2, Gf2m, Hardness, Prime32, Prime64,
+};
 #[cfg(feature = "nalgebra")]
 pub use trapmat_haar::nalgebra;
 #[cfg(feature = "haar")]
 pub use trapmat_haar::{Determinant, RealKind, RealMatrix, RealSpec, Walk, WalkPlan};
+#[cfg(feature = "lpn")]
+pub use trapmat_lpn::{Attack, Instance, LpnLevel, LpnPlan, LpnSpec};

@@ -3,3 +3,4 @@
 mod real;
 #[path = "../../examples/depth/samples.rs"]
 mod samples;
+mod uniform;

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use trapmat::Options;
+use anyhow::{Result, ensure};
+use trapmat::{Key, Options};
 
-use super::{Destination, real_spec};
+use super::Destination;
+use crate::entries::{Elements, with_field};
+use crate::field_spec::FieldSpec;
 use crate::input::Input;
 use crate::key_file;
 use crate::output::Replace;
-use crate::stream::{self, Map};
+use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +22,7 @@ pub struct Arguments {
     /// Multiply by the transpose
     #[arg(long, conflicts_with = "inverse")]
     transpose: bool,
-    /// Multiply by the inverse, or the pseudo-inverse if there is none
+    /// Multiply by the inverse, or the pseudo-inverse if there is none (real keys only)
     #[arg(long)]
     inverse: bool,
     #[command(flatten)]
@@ -28,7 +30,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
-    let spec = real_spec(key_file::read(&arguments.key, options)?)?;
+    let key = key_file::read(&arguments.key, options)?;
     let map = match (arguments.transpose, arguments.inverse) {
         (true, _) => Map::Transpose,
         (_, true) => Map::PseudoInverse,
@@ -36,6 +38,17 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     };
     let mut input = Input::open(&arguments.input, options)?;
     let mut output = arguments.destination.create(Replace::AllButKeys)?;
-    stream::multiply(&spec, map, &mut input, &mut output, options)?;
+    let stream = Stream { map, input: &mut input, output: &mut output, options };
+    if let Key::Real(spec) = key {
+        stream.real(&spec)?;
+    } else {
+        ensure!(
+            !arguments.inverse,
+            "--inverse is for real keys: no fast inverse is known over a finite field"
+        );
+        let spec = FieldSpec::new(key)?;
+        with_field!(spec.field(), |f| stream
+            .run(&Elements(f), spec.shape(), || spec.build(f, options)))?;
+    }
     output.finish()
 }

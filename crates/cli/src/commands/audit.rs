@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use serde_json::json;
-use trapmat::Options;
-use trapmat::audit::{Ensemble, Finding, Report, audit_real};
+use trapmat::audit::{Ensemble, Finding, Report, audit_real, audit_uniform};
+use trapmat::{DenseMatrix, FieldId, Options};
 
 use super::print;
+use crate::entries::{Elements, Reals, with_field};
 use crate::input::Input;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -20,6 +21,8 @@ enum Expect {
     Gaussian,
     /// The Gaussian orthogonal ensemble, at any scale
     Goe,
+    /// Independent uniform elements of a finite field
+    Uniform,
 }
 
 #[derive(clap::Args)]
@@ -29,23 +32,38 @@ pub struct Arguments {
     /// The distribution that it should come from
     #[arg(long, value_name = "KIND")]
     expect: Expect,
+    /// With `uniform`: a prime in decimal, babybear, mersenne31, goldilocks, gf2, gf4 or gf256
+    #[arg(long, value_name = "F")]
+    field: Option<FieldId>,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
-/// The copies of the matrix that an audit holds at once, in `f64`.
-const COPIES: usize = 13;
+/// The copies of the matrix that each audit holds at once.
+const REAL_COPIES: usize = 13;
+const FIELD_COPIES: usize = 5;
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<ExitCode> {
-    let ensemble = match arguments.expect {
-        Expect::Orthogonal => Ensemble::Orthogonal,
-        Expect::Gaussian => Ensemble::Gaussian,
-        Expect::Goe => Ensemble::Goe,
+    let input = || Input::open(&arguments.matrix, options);
+    let real = |ensemble| {
+        anyhow::Ok(audit_real(
+            &input()?.read_matrix(&Reals::<f64>::NEW, REAL_COPIES, options)?,
+            ensemble,
+        ))
     };
-    let matrix = Input::open(&arguments.matrix, options)?.read_matrix::<f64>(COPIES, options)?;
-    let report = audit_real(&matrix, ensemble)
-        .with_context(|| format!("cannot audit {}", arguments.matrix.display()))?;
+    let report = match (arguments.expect, &arguments.field) {
+        (Expect::Orthogonal, None) => real(Ensemble::Orthogonal)?,
+        (Expect::Gaussian, None) => real(Ensemble::Gaussian)?,
+        (Expect::Goe, None) => real(Ensemble::Goe)?,
+        (Expect::Uniform, Some(id)) => with_field!(id, |f| {
+            let matrix = input()?.read_matrix(&Elements(f), FIELD_COPIES, options)?;
+            audit_uniform(&DenseMatrix::new(f, matrix)?.with_options(options)?)
+        }),
+        (Expect::Uniform, None) => bail!("--expect uniform needs --field, such as gf2 or babybear"),
+        (_, Some(_)) => bail!("--field goes with --expect uniform only"),
+    };
+    let report = report.with_context(|| format!("cannot audit {}", arguments.matrix.display()))?;
     print(&if arguments.json { as_json(&report) } else { as_table(&report) })?;
     Ok(ExitCode::from(u8::from(report.is_detected())))
 }

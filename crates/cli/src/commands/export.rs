@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use trapmat::{Operator, Options};
+use trapmat::{Key, Operator, Options};
 
-use super::{Destination, real_spec};
+use super::Destination;
+use crate::entries::{Elements, Entries, Reals, with_field};
+use crate::field_spec::FieldSpec;
 use crate::input::check_memory;
 use crate::key_file;
 use crate::output::Replace;
@@ -19,17 +21,38 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
-    let spec = real_spec(key_file::read(&arguments.key, options)?)?;
-    let (rows, cols) = (spec.rows(), spec.cols());
-    // `to_dense` would refuse too, but only after the walks were sampled.
-    check_memory(
-        "the dense matrix",
-        rows as u128 * cols as u128 * size_of::<f64>() as u128,
-        options,
-    )?;
-    let mut output = arguments.destination.create(Replace::AllButKeys)?;
-    let dense = spec.build_with::<f64>(options)?.to_dense()?;
-    output.write_header::<f64>(&[rows, cols])?;
-    output.write_entries(dense.as_slice())?;
+    let to = &arguments.destination;
+    match key_file::read(&arguments.key, options)? {
+        Key::Real(spec) => {
+            let shape = (spec.rows(), spec.cols());
+            export(&Reals::<f64>::NEW, shape, || spec.build_with(options), to, options)
+        }
+        key => {
+            let spec = FieldSpec::new(key)?;
+            with_field!(spec.field(), |f| export(
+                &Elements(f),
+                spec.shape(),
+                || spec.build(f, options),
+                to,
+                options
+            ))
+        }
+    }
+}
+
+fn export<E: Entries, M: Operator<E::Word, E::Layout>>(
+    entries: &E,
+    (rows, cols): (usize, usize),
+    build: impl FnOnce() -> trapmat::Result<M>,
+    destination: &Destination,
+    options: &Options,
+) -> Result<()> {
+    // `to_dense` would refuse too, but only after the matrix was sampled.
+    let bytes = rows as u128 * cols as u128 * size_of::<E::Stored>() as u128;
+    check_memory("the dense matrix", bytes, options)?;
+    let mut output = destination.create(Replace::AllButKeys)?;
+    let dense = build()?.to_dense()?;
+    output.write_header::<E::Stored>(&[rows, cols])?;
+    entries.write(&mut output, dense.as_slice(), cols, 0)?;
     output.finish()
 }

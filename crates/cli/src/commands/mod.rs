@@ -11,8 +11,8 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
-use trapmat::{Key, Options, RealSpec, Seed};
+use anyhow::{Context, Result};
+use trapmat::{Options, Seed};
 
 use crate::output::{Output, Replace};
 
@@ -74,13 +74,6 @@ struct SeedOption {
 impl SeedOption {
     fn get(&self) -> trapmat::Result<Seed> {
         self.seed.map_or_else(Seed::from_os, |number| Ok(number.into()))
-    }
-}
-
-fn real_spec(key: Key) -> Result<RealSpec> {
-    match key {
-        Key::Real(spec) => Ok(spec),
-        _ => bail!("this command takes the key of a real matrix"),
     }
 }
 

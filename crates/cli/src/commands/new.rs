@@ -1,12 +1,13 @@
 //! `trapmat new`.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use trapmat::{Key, Options, RealSpec, Walk};
+use trapmat::{AnyField, FieldId, Hardness, Key, LpnPlan, LpnSpec, Options, RealSpec, Walk};
 
 use super::{Destination, SeedOption};
+use crate::field_spec::FieldSpec;
 use crate::input::check_memory;
-use crate::output::Replace;
+use crate::output::{Output, Replace};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -18,6 +19,8 @@ enum Kind {
     Gaussian,
     /// Symmetric, with N(0, 2) on the diagonal and N(0, 1) off it
     Goe,
+    /// Uniform over any finite field, as low rank plus sparse
+    Lpn,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -40,31 +43,93 @@ pub struct Arguments {
     cols: Option<usize>,
     #[command(flatten)]
     seed: SeedOption,
-    /// The walk that stands in for a uniform rotation [default: blocked]
+    /// Real kinds: the walk that stands in for a uniform rotation [default: blocked]
     #[arg(long)]
     walk: Option<WalkName>,
+    /// Finite-field kinds: a prime in decimal, babybear, mersenne31, goldilocks, gf2, gf4 or gf256
+    #[arg(long, value_name = "F")]
+    field: Option<FieldId>,
+    /// Finite-field kinds: `algorithmic` if nobody attacks the matrix, or else the bits of work
+    /// that an attack must take (lpn only)
+    #[arg(long, value_name = "algorithmic|BITS", value_parser = parse_hardness)]
+    hardness: Option<Hardness>,
     #[command(flatten)]
     destination: Destination,
+}
+
+fn parse_hardness(text: &str) -> Result<Hardness, &'static str> {
+    match text.parse() {
+        Ok(bits) => Ok(Hardness::Bits(bits)),
+        Err(_) if text.eq_ignore_ascii_case("algorithmic") => Ok(Hardness::Algorithmic),
+        Err(_) => Err("expected `algorithmic`, or a number of bits such as 128"),
+    }
+}
+
+impl Arguments {
+    fn real(&self, spec: trapmat::Result<RealSpec>) -> Result<(u64, Key)> {
+        let is_plain = self.field.is_none() && self.hardness.is_none();
+        ensure!(
+            is_plain,
+            "--field and --hardness are for the finite-field kinds, and this kind is real"
+        );
+        let spec = spec?.with_walk(match self.walk {
+            Some(WalkName::Kac) => Walk::Kac,
+            Some(WalkName::Blocked) | None => Walk::Blocked,
+        });
+        Ok((spec.memory::<f32>(), spec.into()))
+    }
+
+    fn finite(
+        &self,
+        spec: impl FnOnce(FieldId, Hardness) -> trapmat::Result<FieldSpec>,
+    ) -> Result<(u64, Key)> {
+        ensure!(
+            self.walk.is_none(),
+            "--walk is for the real kinds, and this kind is over a finite field"
+        );
+        let field =
+            self.field.clone().context("this kind needs --field, such as gf2 or babybear")?;
+        AnyField::new(&field)?;
+        let hardness = self.hardness.context(
+            "this kind needs --hardness, which has no default: `algorithmic` if nobody attacks \
+             the matrix, or for lpn a number of bits such as 128",
+        )?;
+        let spec = spec(field, hardness)?;
+        Ok((spec.memory(), spec.into_key()))
+    }
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     let (rows, cols) = (arguments.rows, arguments.cols.unwrap_or(arguments.rows));
     let seed = arguments.seed.get()?;
-    let spec = match arguments.kind {
-        Kind::Rotation => RealSpec::rotation(rows, cols, seed)?,
-        Kind::Orthogonal => RealSpec::orthogonal(rows, cols, seed)?,
-        Kind::Gaussian => RealSpec::gaussian(rows, cols, seed)?,
+    let (memory, key) = match arguments.kind {
+        Kind::Rotation => arguments.real(RealSpec::rotation(rows, cols, seed))?,
+        Kind::Orthogonal => arguments.real(RealSpec::orthogonal(rows, cols, seed))?,
+        Kind::Gaussian => arguments.real(RealSpec::gaussian(rows, cols, seed))?,
         Kind::Goe => {
             ensure!(rows == cols, "a GOE matrix is square, not {rows}×{cols}; leave out --cols");
-            RealSpec::goe(rows, seed)?
+            arguments.real(RealSpec::goe(rows, seed))?
         }
+        Kind::Lpn => arguments.finite(|field, hardness| {
+            let plan = LpnPlan::new(field.clone(), rows, cols, hardness)?;
+            LpnSpec::from_plan(field, rows, cols, plan, seed).map(FieldSpec::Lpn)
+        })?,
     };
-    let spec = spec.with_walk(match arguments.walk {
-        Some(WalkName::Kac) => Walk::Kac,
-        Some(WalkName::Blocked) | None => Walk::Blocked,
-    });
-    check_memory("the matrix", spec.memory::<f32>().into(), options)?;
-    let mut output = arguments.destination.create(Replace::Nothing)?;
-    output.write(Key::from(spec).to_json().as_bytes())?;
+    check_memory("the matrix", memory.into(), options)?;
+    let Destination { output: path, force } = &arguments.destination;
+    let replace = Replace::Nothing.unless(*force);
+    let mut output = match arguments.hardness {
+        Some(Hardness::Bits(bits)) => {
+            if arguments.seed.seed.is_some() {
+                crate::say(format_args!(
+                    "warning: --seed has only 64 bits and can be guessed, whatever --hardness \
+                     {bits} says; leave it out for a secret key"
+                ));
+            }
+            Output::create_private(path, replace)?
+        }
+        _ => Output::create(path, replace)?,
+    };
+    output.write(key.to_json().as_bytes())?;
     output.finish()
 }

@@ -8,7 +8,7 @@ use trapmat::{Key, Options, RealSpec};
 use super::{Destination, SeedOption};
 use crate::input::Input;
 use crate::output::{Output, Replace};
-use crate::stream::{self, Map};
+use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         arguments.save_key.as_ref().map(|path| Output::create(path, replace_key)).transpose()?;
     let is_one_file = key.as_ref().is_some_and(|key| key.collides_with(&output));
     ensure!(!is_one_file, "--save-key and --output name the same file");
-    stream::multiply(&spec, Map::Matrix, &mut input, &mut output, options)?;
+    Stream { map: Map::Matrix, input: &mut input, output: &mut output, options }.real(&spec)?;
     if let Some(mut key) = key {
         key.write(Key::from(spec).to_json().as_bytes())?;
         key.finish()?;

@@ -56,6 +56,34 @@ impl Element {
         self.class == Class::Float && self.bytes <= 4
     }
 
+    /// One element as an integer. A float is an error unless it is whole, and so small that it
+    /// cannot be another integer rounded.
+    pub fn integer(self, bytes: &[u8]) -> Result<i128, f64> {
+        if self.class == Class::Float {
+            let mut real = Vec::<f64>::new();
+            self.decode(bytes, &mut real);
+            let exact = match self.bytes {
+                2 => 1_u64 << 11,
+                4 => 1 << 24,
+                _ => 1 << 53,
+            };
+            let is_exact = real[0].fract() == 0.0 && real[0].abs() < exact as f64;
+            return if is_exact { Ok(real[0] as i128) } else { Err(real[0]) };
+        }
+        let digit = |sum: i128, &byte: &u8| sum << 8 | i128::from(byte);
+        let bits = if self.big_endian {
+            bytes.iter().fold(0, digit)
+        } else {
+            bytes.iter().rfold(0, digit)
+        };
+        let spare = 128 - 8 * self.bytes;
+        Ok(match self.class {
+            Class::Boolean => (bits != 0).into(),
+            Class::Signed => bits << spare >> spare,
+            _ => bits,
+        })
+    }
+
     /// Appends the nearest `T` to each element of `bytes`.
     pub fn decode<T: Real>(self, bytes: &[u8], to: &mut Vec<T>) {
         macro_rules! each {
@@ -129,7 +157,7 @@ macro_rules! stored {
     )*};
 }
 
-stored!(f32: "<f4", f64: "<f8");
+stored!(f32: "<f4", f64: "<f8", u8: "|u1", u16: "<u2", u32: "<u4", u64: "<u8");
 
 #[cfg(test)]
 mod tests {

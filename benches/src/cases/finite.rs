@@ -1,0 +1,117 @@
+//! The cases over finite fields.
+
+use std::hint::black_box;
+
+use anyhow::Result;
+use trapmat_field::internal::stream;
+use trapmat_field::{
+    DenseMatrix, Field, Gf2, Gf2m, Hardness, Layout, Operator, Prime32, Prime64, Seed,
+};
+use trapmat_lpn::LpnSpec;
+
+use super::Size;
+use crate::buffer::Buffer;
+use crate::measure::{Case, Contender};
+use crate::peers::{bandwidth, dense::strip_rows};
+
+fn random<F: Field>(f: F, rows: usize, cols: usize) -> Result<DenseMatrix<F>> {
+    Ok(DenseMatrix::random(f, rows, cols, &mut stream(&1.into(), "bench", 0))?)
+}
+
+fn product<F: Field>(
+    name: &'static str,
+    f: F,
+    m: impl Operator<F::Word, F::Layout> + 'static,
+    size: Size,
+) -> Result<Contender> {
+    let xs = random(f, size.batch, size.n)?.into_matrix().into_vec();
+    Ok(size.product(name, m, Buffer::new(xs.len(), 0, |i| xs[i % xs.len()])))
+}
+
+fn row_bytes<F: Field>(n: usize) -> usize {
+    F::Layout::words(n) * size_of::<F::Word>()
+}
+
+/// Our own dense kernel.
+fn dense<F: Field>(f: F, size: Size) -> Result<Contender> {
+    let rows = strip_rows(size.n, row_bytes::<F>(size.n));
+    Ok(product("dense", f, random(f, rows, size.n)?, size)?.on_strip(rows, size.n))
+}
+
+fn against_bandwidth<F: Field>(f: F, size: Size) -> Result<Vec<Contender>> {
+    Ok(vec![dense(f, size)?, bandwidth::contender(size.n * row_bytes::<F>(size.n))?])
+}
+
+fn lpn_spec<F: Field>(f: F, hardness: Hardness, n: usize) -> Result<LpnSpec> {
+    Ok(LpnSpec::new(f, n, n, hardness, Seed::from_bytes([1; 32]))?)
+}
+
+/// Ours, then dense, or on two threads ours on one.
+fn versus<F: Field, M: Operator<F::Word, F::Layout> + Clone + 'static>(
+    f: F,
+    m: M,
+    size: Size,
+) -> Result<Vec<Contender>> {
+    let peer = match size.threads {
+        1 => dense(f, size)?,
+        _ => product("one thread", f, m.clone(), Size { threads: 1, ..size })?,
+    };
+    Ok(vec![product("ours", f, m, size)?, peer])
+}
+
+/// The sizes of a family's cases: powers of two, and `others`. Only one vector at 2¹⁶ is not large.
+fn family<F: Field>(
+    name: &str,
+    f: F,
+    is_main: bool,
+    (powers, others): (&[u32], &[Size]),
+    contenders: impl Fn(Size) -> Result<Vec<Contender>> + Copy + Sync + 'static,
+) -> Vec<Case> {
+    let sizes = powers.iter().map(|power| Size::one(1 << power)).chain(others.iter().copied());
+    let is_large = |size: Size| !is_main || (size.n, size.batch, size.threads) != (1 << 16, 1, 1);
+    sizes.map(|size| size.case(&format!("{name}/{}", f.id()), is_large(size), contenders)).collect()
+}
+
+fn lpn<F: Field>(f: F, hardness: Hardness, is_main: bool, sizes: (&[u32], &[Size])) -> Vec<Case> {
+    let name = if let Hardness::Bits(bits) = hardness {
+        format!("lpn-{bits}")
+    } else {
+        "lpn-algorithmic".into()
+    };
+    family(&name, f, is_main, sizes, move |size| {
+        versus(f, lpn_spec(f, hardness, size.n)?.build(f)?, size)
+    })
+}
+
+/// Building a matrix, against one product with it.
+fn sampling<F: Field, M: Operator<F::Word, F::Layout> + 'static>(
+    f: F,
+    size: Size,
+    build: impl Fn() -> Result<M> + 'static,
+) -> Result<Vec<Contender>> {
+    let once = product("one product", f, build()?, size)?;
+    Ok(vec![Contender::new("ours", 1, move || drop(black_box(build()))), once])
+}
+
+pub fn cases() -> Vec<Case> {
+    let (bear, easy, hard) = (Prime32::BABY_BEAR, Hardness::Algorithmic, Hardness::Bits(128));
+    let n = 1 << 16;
+    let more = [Size::batch(4096, 64), Size::batch(n, 16), Size::one(n).on_two_threads()];
+    let groups = [
+        vec![
+            Size::one(n).case("dense/gf2", true, |size| against_bandwidth(Gf2, size)),
+            Size::one(1 << 14)
+                .case("dense/babybear", true, move |size| against_bandwidth(bear, size)),
+        ],
+        lpn(bear, easy, true, (&[9, 10, 12, 14, 16, 18], &more)),
+        lpn(bear, hard, true, (&[11, 12, 14, 16, 18], &more[1..2])),
+        lpn(Gf2, easy, true, (&[13, 14, 15, 16, 18], &[Size::batch(n, 256)])),
+        lpn(Gf2, hard, false, (&[16, 18], &[])),
+        lpn(Gf2m::GF256, easy, false, (&[11, 12, 14], &[])),
+        lpn(Prime64::GOLDILOCKS, easy, false, (&[9, 10, 14], &[])),
+        vec![Size::one(n).case("sampling-lpn-128/babybear", true, move |size| {
+            sampling(bear, size, move || Ok(lpn_spec(bear, hard, size.n)?.build(bear)?))
+        })],
+    ];
+    groups.into_iter().flatten().collect()
+}

@@ -1,0 +1,67 @@
+//! The fields, one representation in each file.
+
+#[cfg(feature = "ark")]
+mod ark;
+mod gf2;
+mod gf2m;
+mod prime32;
+mod prime64;
+
+#[cfg(feature = "ark")]
+pub use ark::Ark;
+pub use gf2::Gf2;
+pub use gf2m::Gf2m;
+pub use prime32::Prime32;
+pub use prime64::Prime64;
+use trapmat_core::{Error, Result};
+
+use crate::FieldId;
+use crate::id::Kind;
+
+/// A field chosen at run time, in its narrowest representation.
+///
+/// ```
+/// use trapmat_field::{AnyField, Prime32};
+///
+/// assert_eq!(AnyField::new(&"65521".parse()?)?, AnyField::Prime32(Prime32::new(65521)?));
+/// # Ok::<(), trapmat_field::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AnyField {
+    /// GF(2).
+    Gf2(Gf2),
+    /// GF(4) to GF(256).
+    Gf2m8(Gf2m<u8>),
+    /// GF(2⁹) to GF(2¹⁶).
+    Gf2m16(Gf2m<u16>),
+    /// An odd prime below 2³².
+    Prime32(Prime32),
+    /// A larger prime below 2⁶⁴.
+    Prime64(Prime64),
+}
+
+impl AnyField {
+    /// The field that `id` names.
+    ///
+    /// # Errors
+    /// If only an arkworks type can represent it.
+    pub fn new(id: &FieldId) -> Result<Self> {
+        match id.0 {
+            Kind::Prime(2) => Ok(Self::Gf2(Gf2)),
+            Kind::Prime(prime) => match u32::try_from(prime) {
+                Ok(prime) => Prime32::new(prime).map(Self::Prime32),
+                Err(_) => Prime64::new(prime).map(Self::Prime64),
+            },
+            Kind::Binary(degree @ ..=8) => Gf2m::new(degree).map(Self::Gf2m8),
+            Kind::Binary(degree) => Gf2m::new(degree).map(Self::Gf2m16),
+            Kind::Large { .. } => Err(Error::parameter(
+                "field",
+                format!(
+                    "{id:.90} is neither a prime below 2^64 nor GF(2^m) with m ≤ 16; \
+                     other fields need an arkworks type, through the library"
+                ),
+            )),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Whom a matrix must fool.
+
+/// How hard it must be to tell a finite-field matrix from a uniform one. There is no default.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Hardness {
+    /// Enough for an algorithm that is not attacking you. It keeps no secret.
+    Algorithmic,
+    /// The cheapest attack that the estimator knows costs at least 2 to this power. LPN only.
+    Bits(u32),
+}

@@ -1,0 +1,300 @@
+//! The kernels of packed GF(2). A panel is bit-sliced: each entry is one bit of 256 vectors.
+
+use trapmat_core::internal::Simd;
+use trapmat_core::{Direction, Layout, Packed};
+
+use super::lanes::on;
+use super::{Dense, Form, Kernels, Position, Sparse};
+use crate::linear::Job;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Bits(pub Simd);
+
+/// One entry of a panel.
+type Slice = [u64; 4];
+const LANES: usize = 256;
+
+/// A byte for each position that 16 bits can name, so that none needs a check.
+type Bytes = [u8; 1 << 16];
+
+#[inline(always)]
+fn xor(a: Slice, b: &Slice) -> Slice {
+    [a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]]
+}
+
+#[inline(always)]
+fn add(x: &[u64], y: &mut [u64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y ^= x;
+    }
+}
+
+/// The places of the ones in a vector.
+#[inline(always)]
+fn for_each_one(x: &[u64], mut body: impl FnMut(usize)) {
+    for (i, &(mut word)) in x.iter().enumerate() {
+        while word != 0 {
+            body(64 * i + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
+#[inline(always)]
+fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
+    let (x, x_tail) = x.as_chunks::<8>();
+    for (i, row) in m.words.chunks_exact(Packed::words(m.cols)).enumerate() {
+        let ((row, tail), mut sums) = (row.as_chunks::<8>(), [0; 8]);
+        for (a, x) in row.iter().zip(x) {
+            for lane in 0..8 {
+                sums[lane] ^= a[lane] & x[lane];
+            }
+        }
+        let sum = sums.into_iter().fold(0, |sum, lane| sum ^ lane);
+        let sum = tail.iter().zip(x_tail).fold(sum, |sum, (a, x)| sum ^ a & x);
+        y[i / 64] ^= u64::from(sum.count_ones() & 1) << (i % 64);
+    }
+}
+
+/// The method of the four Russians: each four entries of `x` give a table of their 16 sums.
+#[inline(always)]
+fn dense_panel(m: Dense<'_, u64>, is_forward: bool, x: &[Slice], y: &mut [Slice]) {
+    const DEPTH: usize = 256;
+    let stride = Packed::words(m.cols);
+    let mut tables = [[[0; 4]; 16]; DEPTH / 4];
+    for (block, x) in x.chunks(DEPTH).enumerate() {
+        for (table, x) in tables.iter_mut().zip(x.chunks(4)) {
+            for subset in 1_usize..1 << x.len() {
+                table[subset] =
+                    xor(table[subset & (subset - 1)], &x[subset.trailing_zeros() as usize]);
+            }
+        }
+        let (tables, depth) = (tables.as_chunks::<16>().0, Packed::words(x.len()));
+        for (band, y) in y.chunks_mut(64).enumerate() {
+            let (mut strip, mut columns) = ([0; DEPTH], [0; DEPTH]);
+            if !is_forward {
+                let words = m.words[block * DEPTH * stride + band..].iter().step_by(stride);
+                strip.iter_mut().zip(words).for_each(|(to, &word)| *to = word);
+                Packed::transpose(&strip, DEPTH, 64, &mut columns);
+            }
+            for (i, y) in y.iter_mut().enumerate() {
+                let words = match is_forward {
+                    true => &m.words[(64 * band + i) * stride + block * DEPTH / 64..][..depth],
+                    false => &columns[i * DEPTH / 64..][..depth],
+                };
+                let mut sum = *y;
+                for (&word, tables) in words.iter().zip(tables) {
+                    for (nibble, table) in tables.iter().enumerate() {
+                        sum = xor(sum, &table[(word >> (4 * nibble)) as usize & 15]);
+                    }
+                }
+                *y = sum;
+            }
+        }
+    }
+}
+
+/// With a byte for each entry of `x`, an entry of the matrix costs two instructions.
+#[inline(always)]
+fn gather(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) {
+    for (bytes, &word) in bytes.as_chunks_mut::<64>().0.iter_mut().zip(x) {
+        for (bytes, eight) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
+            // Each byte keeps its own bit, and a carry lifts that to the byte's top.
+            let own_bits = (u64::from(eight) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+            *bytes = (own_bits + 0x7f7f_7f7f_7f7f_7f7f).to_le_bytes();
+        }
+    }
+    for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+        let ((eights, tail), mut sums) = (row.as_chunks::<8>(), [0; 2]);
+        for at in eights {
+            for j in 0..8 {
+                sums[j % 2] ^= bytes[at[j].index()];
+            }
+        }
+        let sum = tail.iter().fold(sums[0] ^ sums[1], |sum, at| sum ^ bytes[at.index()]);
+        y[i / 64] ^= u64::from(sum >> 7) << (i % 64);
+    }
+}
+
+#[inline(always)]
+fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) {
+    bytes[..64 * y.len()].fill(0);
+    for_each_one(
+        x,
+        #[inline(always)]
+        |i| {
+            for at in &m.positions[i * m.weight..][..m.weight] {
+                bytes[at.index()] ^= 1;
+            }
+        },
+    );
+    for (bytes, y) in bytes.as_chunks::<64>().0.iter().zip(y) {
+        for (i, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
+            *y ^= u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * i);
+        }
+    }
+}
+
+/// Past 2¹⁶ columns a byte for each entry would leave the cache, so the entries stay bits.
+#[inline(always)]
+fn sparse_wide(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u64]) {
+    if is_forward {
+        for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+            let sum = row.iter().fold(0, |sum, at| sum ^ x[at.index() / 64] >> (at % 64));
+            y[i / 64] ^= (sum & 1) << (i % 64);
+        }
+    } else {
+        for_each_one(
+            x,
+            #[inline(always)]
+            |i| {
+                for at in &m.positions[i * m.weight..][..m.weight] {
+                    y[at.index() / 64] ^= 1 << (at % 64);
+                }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn sparse_panel<P: Position>(
+    m: Sparse<'_, u64, P>,
+    is_forward: bool,
+    x: &[Slice],
+    y: &mut [Slice],
+) {
+    for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+        if is_forward {
+            let mut sum = y[i];
+            for at in row {
+                sum = xor(sum, &x[at.index()]);
+            }
+            y[i] = sum;
+        } else {
+            let x = x[i];
+            for at in row {
+                y[at.index()] = xor(x, &y[at.index()]);
+            }
+        }
+    }
+}
+
+impl Kernels<u64> for Bits {
+    fn lanes(&self) -> usize {
+        LANES
+    }
+
+    fn least_panel(&self) -> usize {
+        16
+    }
+
+    fn words(&self, form: Form, entries: usize) -> usize {
+        if form == Form::Panel { entries * (LANES / 64) } else { Packed::words(entries) }
+    }
+
+    fn reduce(&self, _: &mut [u64]) {}
+
+    fn pack(&self, vectors: &[u64], len: usize, panel: &mut [u64]) {
+        let stride = Packed::words(len);
+        for (word, panel) in panel.chunks_mut(LANES).enumerate() {
+            let mut strip = [0; LANES];
+            strip
+                .iter_mut()
+                .zip(vectors[word..].iter().step_by(stride))
+                .for_each(|(to, &x)| *to = x);
+            on!(self.0, Packed::transpose(&strip, LANES, panel.len() / 4, panel));
+        }
+    }
+
+    fn unpack(&self, panel: &[u64], len: usize, vectors: &mut [u64]) {
+        let stride = Packed::words(len);
+        for (word, panel) in panel.chunks(LANES).enumerate() {
+            let strip = &mut [0; LANES];
+            Packed::transpose(panel, panel.len() / 4, LANES, strip);
+            vectors[word..].iter_mut().step_by(stride).zip(strip).for_each(|(to, x)| *to = *x);
+        }
+    }
+
+    fn add(&self, x: &[u64], y: &mut [u64]) {
+        on!(self.0, add(x, y));
+    }
+
+    fn add_scaled(&self, scale: u64, x: &[u64], y: &mut [u64]) {
+        if scale != 0 {
+            self.add(x, y);
+        }
+    }
+
+    fn add_entries(
+        &self,
+        form: Form,
+        (x, from): (&[u64], usize),
+        (y, to): (&mut [u64], usize),
+        len: usize,
+    ) {
+        if form == Form::Panel {
+            return self.add(&x[4 * from..][..4 * len], &mut y[4 * to..][..4 * len]);
+        }
+        let mut done = 0;
+        while done < len {
+            let (from, to) = (from + done, to + done);
+            let count = (len - done).min(64 - from % 64).min(64 - to % 64);
+            y[to / 64] ^= (x[from / 64] >> (from % 64) & u64::MAX >> (64 - count)) << (to % 64);
+            done += count;
+        }
+    }
+
+    fn dense(&self, job: Job, m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
+        let stride = Packed::words(m.cols);
+        match (job.form, job.direction == Direction::Forward) {
+            (Form::Vector, true) => on!(self.0, dot_rows(m, x, y)),
+            (Form::Vector, false) => {
+                on!(
+                    self.0,
+                    for_each_one(
+                        x,
+                        #[inline(always)]
+                        |i| add(&m.words[i * stride..][..stride], y)
+                    )
+                );
+            }
+            (Form::Panel, is_forward) => {
+                on!(self.0, dense_panel(m, is_forward, x.as_chunks().0, y.as_chunks_mut().0));
+            }
+        }
+    }
+
+    fn narrow_scratch(&self, form: Form) -> usize {
+        if form == Form::Vector { size_of::<Bytes>() / 8 } else { 0 }
+    }
+
+    fn narrow(
+        &self,
+        job: Job,
+        m: Sparse<'_, u64, u16>,
+        x: &[u64],
+        y: &mut [u64],
+        scratch: &mut [u64],
+    ) {
+        let is_forward = job.direction == Direction::Forward;
+        if job.form == Form::Panel {
+            return on!(self.0, sparse_panel(m, is_forward, x.as_chunks().0, y.as_chunks_mut().0));
+        }
+        let bytes = &mut bytemuck::cast_slice_mut(scratch).as_chunks_mut().0[0];
+        if is_forward {
+            on!(self.0, gather(m, x, y, bytes))
+        } else {
+            on!(self.0, scatter(m, x, y, bytes))
+        }
+    }
+
+    fn wide(&self, job: Job, m: Sparse<'_, u64, u32>, x: &[u64], y: &mut [u64]) {
+        let is_forward = job.direction == Direction::Forward;
+        match job.form {
+            Form::Vector => on!(self.0, sparse_wide(m, is_forward, x, y)),
+            Form::Panel => {
+                on!(self.0, sparse_panel(m, is_forward, x.as_chunks().0, y.as_chunks_mut().0))
+            }
+        }
+    }
+}

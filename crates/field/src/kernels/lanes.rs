@@ -1,0 +1,147 @@
+//! The kernels of a field with one entry in each word, `N` entries at a time.
+
+use trapmat_core::internal::Simd;
+use trapmat_core::{Direction, Layout, Plain};
+
+use super::{Arithmetic, Dense, Form, Kernels, Position, Sparse};
+use crate::linear::Job;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes<A, const N: usize>(pub A, pub Simd);
+
+/// Runs a call with the backend's instructions.
+macro_rules! on {
+    ($simd:expr, $body:expr) => {
+        $simd.run(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(super) use on;
+
+impl<A: Arithmetic, const N: usize> Lanes<A, N> {
+    fn sparse<P: Position>(
+        self,
+        job: Job,
+        m: Sparse<'_, A::Word, P>,
+        x: &[A::Word],
+        y: &mut [A::Word],
+    ) {
+        match (job.form, job.direction == Direction::Forward) {
+            (Form::Vector, true) => on!(self.1, self.gather(m, x, y)),
+            (Form::Vector, false) => on!(self.1, self.scatter(m, x, y)),
+            (Form::Panel, true) => {
+                on!(self.1, self.gather_panel(m, x.as_chunks().0, y.as_chunks_mut().0))
+            }
+            (Form::Panel, false) => {
+                on!(self.1, self.scatter_panel(m, x.as_chunks().0, y.as_chunks_mut().0))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn update(x: &[A::Word], y: &mut [A::Word], new: impl Fn(A::Word, A::Word) -> A::Word) {
+        for (y, &x) in y.iter_mut().zip(x) {
+            *y = new(x, *y);
+        }
+    }
+}
+
+impl<A: Arithmetic, const N: usize> Kernels<A::Word> for Lanes<A, N> {
+    fn lanes(&self) -> usize {
+        N
+    }
+
+    fn least_panel(&self) -> usize {
+        (N / 2).max(2)
+    }
+
+    fn words(&self, form: Form, entries: usize) -> usize {
+        if form == Form::Panel { N * entries } else { entries }
+    }
+
+    fn reduce(&self, words: &mut [A::Word]) {
+        let field = self.0;
+        on!(
+            self.1,
+            for word in words {
+                *word = field.reduce(*word);
+            }
+        );
+    }
+
+    fn pack(&self, vectors: &[A::Word], len: usize, panel: &mut [A::Word]) {
+        if vectors.len() == panel.len() {
+            return Plain::transpose(vectors, N, len, panel);
+        }
+        panel.fill(0.into());
+        for (lane, vector) in vectors.chunks_exact(len).enumerate() {
+            panel[lane..].iter_mut().step_by(N).zip(vector).for_each(|(to, &x)| *to = x);
+        }
+    }
+
+    fn unpack(&self, panel: &[A::Word], len: usize, vectors: &mut [A::Word]) {
+        if vectors.len() == panel.len() {
+            return Plain::transpose(panel, len, N, vectors);
+        }
+        for (lane, vector) in vectors.chunks_exact_mut(len).enumerate() {
+            panel[lane..].iter().step_by(N).zip(vector).for_each(|(&x, to)| *to = x);
+        }
+    }
+
+    fn add(&self, x: &[A::Word], y: &mut [A::Word]) {
+        let field = self.0;
+        on!(
+            self.1,
+            Self::update(
+                x,
+                y,
+                #[inline(always)]
+                |x, y| field.add(x, y)
+            )
+        );
+    }
+
+    fn add_scaled(&self, scale: A::Word, x: &[A::Word], y: &mut [A::Word]) {
+        let (field, hint) = (self.0, self.0.hint(scale));
+        on!(
+            self.1,
+            Self::update(
+                x,
+                y,
+                #[inline(always)]
+                |x, y| field.add(field.times(scale, hint, x), y)
+            )
+        );
+    }
+
+    fn dense(&self, job: Job, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {
+        let this = *self;
+        match (job.form, job.direction == Direction::Forward) {
+            (Form::Vector, true) => on!(self.1, this.dot_rows(m, x, y)),
+            (Form::Vector, false) => on!(self.1, this.combine_rows(m, x, y)),
+            (Form::Panel, true) => {
+                on!(self.1, this.dense_panel::<true>(m, x.as_chunks().0, y.as_chunks_mut().0))
+            }
+            (Form::Panel, false) => {
+                on!(self.1, this.dense_panel::<false>(m, x.as_chunks().0, y.as_chunks_mut().0))
+            }
+        }
+    }
+
+    fn narrow(
+        &self,
+        job: Job,
+        m: Sparse<'_, A::Word, u16>,
+        x: &[A::Word],
+        y: &mut [A::Word],
+        _: &mut [A::Word],
+    ) {
+        self.sparse(job, m, x, y);
+    }
+
+    fn wide(&self, job: Job, m: Sparse<'_, A::Word, u32>, x: &[A::Word], y: &mut [A::Word]) {
+        self.sparse(job, m, x, y);
+    }
+}

@@ -1,0 +1,108 @@
+//! Dense products with one entry in each word.
+
+use super::arithmetic::{Sum, Sums};
+use super::{Arithmetic, Dense, Lanes};
+
+/// The groups of lanes whose sums stay in the first cache while rows stream past.
+const STRIP: usize = 64;
+
+/// The panel entries that stay in the first cache, and the outputs that use them in turn.
+const PANEL_DEPTH: usize = 256;
+const PANEL_HEIGHT: usize = 64;
+
+impl<A: Arithmetic, const N: usize> Lanes<A, N> {
+    #[inline(always)]
+    pub(super) fn dot(self, a: &[A::Word], b: &[A::Word]) -> Sum<A> {
+        let ((a, a_tail), (b, b_tail)) = (a.as_chunks::<N>(), b.as_chunks::<N>());
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+        let mut sums = Sums::<A, N>::new(self.0);
+        for (a, b) in a.iter().zip(b) {
+            sums.add_four(a.each_ref(), b.each_ref());
+        }
+        for (a, b) in a_rest.iter().zip(b_rest) {
+            sums.add(a, b);
+        }
+        let (mut low, mut high) = sums.total();
+        for (&a, &b) in a_tail.iter().zip(b_tail) {
+            self.0.accumulate(&mut low, &mut high, a, b);
+        }
+        (low, high)
+    }
+
+    /// `y += M·x`.
+    #[inline(always)]
+    pub(super) fn dot_rows(self, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {
+        for (row, y) in m.words.chunks_exact(m.cols).zip(y) {
+            let (low, high) = self.dot(row, x);
+            *y = self.0.add(*y, self.0.finish(low, high));
+        }
+    }
+
+    /// `y += Mᵀ·x`.
+    #[inline(always)]
+    pub(super) fn combine_rows(self, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {
+        let (groups, tail) = y.as_chunks_mut::<N>();
+        for (strip, y) in groups.chunks_mut(STRIP).enumerate() {
+            let len = y.len();
+            let row =
+                |i: usize| m.words[i * m.cols + strip * STRIP * N..][..len * N].as_chunks::<N>().0;
+            let mut sums = [Sums::<A, N>::new(self.0); STRIP];
+            let (fours, rest) = x.as_chunks::<4>();
+            for (i, x) in fours.iter().enumerate() {
+                let x = [[x[0]; N], [x[1]; N], [x[2]; N], [x[3]; N]];
+                let rows =
+                    row(4 * i).iter().zip(row(4 * i + 1)).zip(row(4 * i + 2)).zip(row(4 * i + 3));
+                for (sums, (((a, b), c), d)) in sums.iter_mut().zip(rows) {
+                    let mut local = *sums;
+                    local.add_four([a, b, c, d], x.each_ref());
+                    *sums = local;
+                }
+            }
+            for (i, &x) in rest.iter().enumerate() {
+                for (sums, a) in sums.iter_mut().zip(row(4 * fours.len() + i)) {
+                    sums.add(a, &[x; N]);
+                }
+            }
+            for (sums, y) in sums.iter().zip(y) {
+                sums.finish(y);
+            }
+        }
+        if !tail.is_empty() {
+            let mut sums = [Sum::<A>::default(); N];
+            for (row, &x) in m.words.chunks_exact(m.cols).zip(x) {
+                for ((low, high), &a) in sums.iter_mut().zip(&row[m.cols - tail.len()..]) {
+                    self.0.accumulate(low, high, a, x);
+                }
+            }
+            for (y, (low, high)) in tail.iter_mut().zip(sums) {
+                *y = self.0.add(*y, self.0.finish(low, high));
+            }
+        }
+    }
+
+    /// `y += M·x` or `y += Mᵀ·x`, for a panel.
+    #[inline(always)]
+    pub(super) fn dense_panel<const FORWARD: bool>(
+        self,
+        m: Dense<'_, A::Word>,
+        x: &[[A::Word; N]],
+        y: &mut [[A::Word; N]],
+    ) {
+        for (band, y) in y.chunks_mut(PANEL_HEIGHT).enumerate() {
+            for (block, x) in x.chunks(PANEL_DEPTH).enumerate() {
+                for (i, y) in y.iter_mut().enumerate() {
+                    let (i, start) = (band * PANEL_HEIGHT + i, block * PANEL_DEPTH);
+                    let mut sums = Sums::<A, N>::new(self.0);
+                    if FORWARD {
+                        let row = &m.words[i * m.cols + start..][..x.len()];
+                        sums.combine(x.len(), |j| row[j], |j| &x[j]);
+                    } else {
+                        let column = &m.words[start * m.cols + i..];
+                        sums.combine(x.len(), |j| column[j * m.cols], |j| &x[j]);
+                    }
+                    sums.finish(y);
+                }
+            }
+        }
+    }
+}

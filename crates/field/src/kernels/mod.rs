@@ -1,0 +1,97 @@
+//! The inner loops. Every product adds to its output: `y += M·x`.
+//!
+//! They are plain Rust on fixed-size arrays, compiled once for each backend.
+
+mod arithmetic;
+mod bits;
+mod lanes;
+mod lanes_dense;
+mod lanes_sparse;
+
+pub(crate) use arithmetic::Arithmetic;
+pub(crate) use bits::Bits;
+pub(crate) use lanes::Lanes;
+
+use crate::linear::Job;
+
+/// How the vectors of a product lie in memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// One vector.
+    Vector,
+    /// [`Kernels::lanes`] vectors side by side: entry 0 of each, then entry 1 of each, and so on.
+    Panel,
+}
+
+/// A dense matrix of reduced entries, row after row.
+#[derive(Clone, Copy)]
+pub struct Dense<'a, W> {
+    pub cols: usize,
+    pub words: &'a [W],
+}
+
+/// A matrix with `weight` entries in every row. Over packed GF(2) it has no `values`.
+#[derive(Clone, Copy)]
+pub struct Sparse<'a, W, P> {
+    pub weight: usize,
+    pub positions: &'a [P],
+    pub values: &'a [W],
+}
+
+/// A column number.
+pub trait Position: Copy + Into<u32> {
+    #[inline(always)]
+    fn index(self) -> usize {
+        self.into() as usize
+    }
+}
+
+impl Position for u16 {}
+impl Position for u32 {}
+
+/// One field's loops on one backend. Inputs are reduced, and their spare bits are zero.
+pub trait Kernels<W>: Send + Sync {
+    /// The vectors in a panel.
+    fn lanes(&self) -> usize;
+
+    /// The fewest vectors for which a panel is faster than one vector after another.
+    fn least_panel(&self) -> usize;
+
+    /// The words that hold `entries` entries of each vector.
+    fn words(&self, form: Form, entries: usize) -> usize;
+
+    /// Makes every entry of a vector or a panel canonical.
+    fn reduce(&self, words: &mut [W]);
+
+    /// Writes up to [`lanes`](Self::lanes) vectors of `len` entries as a panel.
+    fn pack(&self, vectors: &[W], len: usize, panel: &mut [W]);
+
+    /// The inverse of [`pack`](Self::pack).
+    fn unpack(&self, panel: &[W], len: usize, vectors: &mut [W]);
+
+    /// `y += x`.
+    fn add(&self, x: &[W], y: &mut [W]);
+
+    /// `y += scale·x`.
+    fn add_scaled(&self, scale: W, x: &[W], y: &mut [W]);
+
+    /// Adds the `len` entries of `x` from `from` on to those of `y` from `to` on.
+    fn add_entries(&self, form: Form, x: (&[W], usize), y: (&mut [W], usize), len: usize) {
+        let words = |entries| self.words(form, entries);
+        self.add(&x.0[words(x.1)..][..words(len)], &mut y.0[words(y.1)..][..words(len)]);
+    }
+
+    /// The product with a dense matrix.
+    fn dense(&self, job: Job, m: Dense<'_, W>, x: &[W], y: &mut [W]);
+
+    /// The scratch that [`narrow`](Self::narrow) needs.
+    fn narrow_scratch(&self, _form: Form) -> usize {
+        0
+    }
+
+    /// The product with a sparse matrix of at most 2¹⁶ columns.
+    fn narrow(&self, job: Job, m: Sparse<'_, W, u16>, x: &[W], y: &mut [W], scratch: &mut [W]);
+
+    /// The product with any sparse matrix.
+    fn wide(&self, job: Job, m: Sparse<'_, W, u32>, x: &[W], y: &mut [W]);
+}

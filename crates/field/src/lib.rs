@@ -1,0 +1,61 @@
+//! Finite fields, and dense matrices over them.
+//!
+//! ```
+//! use trapmat_field::{DenseMatrix, Operator, Prime32};
+//!
+//! let m = DenseMatrix::from_words(Prime32::new(5)?, 2, 2, vec![1, 2, 3, 4])?;
+//! assert_eq!(m.apply(&[1, 1])?, [3, 2]);
+//! assert_eq!(m.solve(&[3, 2])?, [1, 1]);
+//! # Ok::<(), trapmat_field::Error>(())
+//! ```
+//!
+//! | type | field | a vector is a slice of |
+//! |---|---|---|
+//! | [`Gf2`] | GF(2) | `u64`, 64 entries in each |
+//! | [`Gf2m`] | GF(2^m), m ≤ 16 | `u8` or `u16` |
+//! | [`Prime32`] | a prime below 2³² | `u32` |
+//! | [`Prime64`] | a prime below 2⁶⁴ | `u64` |
+//! | `Ark<F>` | any `ark_ff::Field` | `F` |
+//!
+//! Words are canonical integers, never in Montgomery form. Nothing here is constant-time.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `rayon` (default) | products and sampling on the caller's thread pool |
+//! | `serde` | `Serialize` and `Deserialize` for [`FieldId`] |
+//! | `ark` | `Ark`, the adapter for arkworks fields |
+
+mod dense;
+mod elimination;
+mod field;
+mod fields;
+mod hardness;
+mod id;
+mod kernels;
+mod linear;
+mod operator;
+mod sample;
+mod stack;
+mod tiles;
+
+pub use dense::DenseMatrix;
+pub use field::Field;
+#[cfg(feature = "ark")]
+pub use fields::Ark;
+pub use fields::{AnyField, Gf2, Gf2m, Prime32, Prime64};
+pub use hardness::Hardness;
+pub use id::FieldId;
+pub use operator::FieldOperator;
+pub use trapmat_core::{
+    Backend, Direction, Error, Layout, Matrix, Operator, Options, Packed, Plain, Result, Seed,
+};
+
+/// Shared between the trapmat crates. Not part of the API: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::kernels::{Form, Kernels};
+    pub use crate::linear::{Job, Linear, Map, product, sum, transposed};
+    pub use crate::operator::Builder;
+    pub use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
+    pub use crate::tiles::{TILE_ROWS, dense_bytes, noise_bytes};
+}

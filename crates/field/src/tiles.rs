@@ -1,0 +1,166 @@
+//! Uniform matrices and noise, sampled a tile of rows at a time, each from its own stream.
+//!
+//! This file defines matrices.
+
+use std::sync::Arc;
+
+use trapmat_core::internal::zeros;
+use trapmat_core::{Layout, Result, Seed, Word};
+
+use crate::Field;
+use crate::kernels::{Dense, Form, Kernels, Sparse};
+use crate::linear::{Job, Linear, Map};
+use crate::operator::Builder;
+use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
+
+/// The rows that share a stream.
+pub const TILE_ROWS: usize = 1024;
+
+/// The most columns whose numbers fit 16 bits.
+const NARROW: usize = 1 << 16;
+
+/// The bytes in a row of a dense matrix whose entries take `entry_bits`.
+pub fn dense_bytes(entry_bits: u64, cols: usize) -> u64 {
+    if entry_bits == 1 { 8 * cols.div_ceil(64) as u64 } else { entry_bits / 8 * cols as u64 }
+}
+
+/// The bytes in a row of noise.
+pub fn noise_bytes(entry_bits: u64, cols: usize, weight: usize) -> u64 {
+    (entry_bits / 8 + if cols <= NARROW { 2 } else { 4 }) * weight as u64
+}
+
+impl<F: Field> Builder<F> {
+    fn tiled(
+        &self,
+        rows: usize,
+        tile: impl Fn(usize, usize) -> Result<Map<F::Word>> + Sync + Send,
+    ) -> Result<Map<F::Word>> {
+        self.stack(rows, TILE_ROWS, |i| tile(i, TILE_ROWS.min(rows - i * TILE_ROWS)))
+    }
+
+    /// A uniform matrix.
+    pub fn uniform(&self, rows: usize, cols: usize, seed: &Seed) -> Result<Map<F::Word>> {
+        self.tiled(rows, |i, rows| {
+            let mut words = zeros("the matrix", rows, F::Layout::words(cols), self.max_memory)?;
+            fill_uniform(self.field, &mut stream(seed, "uniform", i), cols, &mut words);
+            Ok(Box::new(DenseTile { kernels: self.kernels.clone(), rows, cols, words }))
+        })
+    }
+
+    /// A matrix with `weight` uniform nonzero entries in each row, at uniform places.
+    pub fn noise(
+        &self,
+        rows: usize,
+        cols: usize,
+        weight: usize,
+        seed: &Seed,
+    ) -> Result<Map<F::Word>> {
+        let is_binary = self.field.id().order() == Some(2);
+        self.tiled(rows, |i, rows| {
+            let rng = &mut stream(seed, "noise", i);
+            let positions = match cols <= NARROW {
+                true => Positions::Narrow(self.places(rng, rows, cols, weight, |at| at as u16)?),
+                false => Positions::Wide(self.places(rng, rows, cols, weight, |at| at as u32)?),
+            };
+            let stored = if Self::entry_bits() == 1 { 0 } else { weight };
+            let mut values = zeros("the matrix", rows, stored, self.max_memory)?;
+            values.fill_with(|| if is_binary { 1.into() } else { nonzero(self.field, rng) });
+            Ok(Box::new(NoiseTile {
+                kernels: self.kernels.clone(),
+                rows,
+                cols,
+                weight,
+                positions,
+                values,
+            }))
+        })
+    }
+
+    /// For each row a uniform subset of the columns, by Floyd's algorithm, in the order drawn.
+    fn places<P: Word + Into<u32>>(
+        &self,
+        rng: &mut Stream,
+        rows: usize,
+        cols: usize,
+        weight: usize,
+        narrow: impl Fn(usize) -> P,
+    ) -> Result<Vec<P>> {
+        let mut places: Vec<P> = zeros("the matrix", rows, weight, self.max_memory)?;
+        let mut taken = vec![0_u64; cols.div_ceil(64)];
+        for row in places.chunks_exact_mut(weight) {
+            for (place, last) in row.iter_mut().zip(cols - weight..) {
+                let at = uniform_below(rng, last as u64 + 1) as usize;
+                let at = if taken[at / 64] >> (at % 64) & 1 == 1 { last } else { at };
+                taken[at / 64] |= 1 << (at % 64);
+                *place = narrow(at);
+            }
+            row.iter().for_each(|&at| taken[at.into() as usize / 64] = 0);
+        }
+        Ok(places)
+    }
+}
+
+struct DenseTile<W> {
+    kernels: Arc<dyn Kernels<W>>,
+    rows: usize,
+    cols: usize,
+    words: Vec<W>,
+}
+
+impl<W: Word> Linear<W> for DenseTile<W> {
+    fn shape(&self) -> (usize, usize) {
+        (self.rows, self.cols)
+    }
+
+    fn work(&self) -> usize {
+        self.words.len()
+    }
+
+    fn scratch_len(&self, _: Form) -> usize {
+        0
+    }
+
+    fn add_product(&self, job: Job, x: &[W], y: &mut [W], _: &mut [W]) {
+        self.kernels.dense(job, Dense { cols: self.cols, words: &self.words }, x, y);
+    }
+}
+
+enum Positions {
+    Narrow(Vec<u16>),
+    Wide(Vec<u32>),
+}
+
+struct NoiseTile<W> {
+    kernels: Arc<dyn Kernels<W>>,
+    rows: usize,
+    cols: usize,
+    weight: usize,
+    positions: Positions,
+    values: Vec<W>,
+}
+
+impl<W: Word> Linear<W> for NoiseTile<W> {
+    fn shape(&self) -> (usize, usize) {
+        (self.rows, self.cols)
+    }
+
+    fn work(&self) -> usize {
+        self.rows * self.weight
+    }
+
+    fn scratch_len(&self, form: Form) -> usize {
+        if self.cols <= NARROW { self.kernels.narrow_scratch(form) } else { 0 }
+    }
+
+    fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
+        let Self { weight, ref values, ref kernels, .. } = *self;
+        match &self.positions {
+            Positions::Narrow(positions) => {
+                kernels.narrow(job, Sparse { weight, positions, values }, x, y, scratch)
+            }
+            Positions::Wide(positions) => {
+                kernels.wide(job, Sparse { weight, positions, values }, x, y)
+            }
+        }
+    }
+}

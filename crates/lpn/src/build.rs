@@ -1,0 +1,146 @@
+//! Sampling the matrix of a spec, and its cost beforehand.
+//!
+//! This file defines matrices.
+
+use trapmat_core::internal::check_memory;
+use trapmat_field::internal::{
+    Builder, Map, TILE_ROWS, dense_bytes, noise_bytes, product, sum, transposed,
+};
+use trapmat_field::{Field, FieldOperator, Options, Result, Seed};
+
+use crate::census::layers;
+use crate::{LpnLevel, LpnSpec};
+
+/// A bound on what a tile takes beside its entries, with its share of the tree.
+const TILE_BYTES: u64 = 512;
+
+impl LpnSpec {
+    /// A bound on the bytes that the built matrix takes, in its field's narrowest representation.
+    pub fn memory(&self) -> u64 {
+        self.bytes(self.field().entry_bits())
+    }
+
+    fn bytes(&self, entry_bits: u64) -> u64 {
+        let layers = layers(self.rows(), self.cols(), self.plan().levels()).into_iter();
+        let bytes = layers.map(|(layer, level)| {
+            let row = match level {
+                Some(LpnLevel::LowRank { weight, .. }) => {
+                    noise_bytes(entry_bits, layer.cols, weight)
+                }
+                Some(LpnLevel::Blocks { .. }) => 0,
+                None => dense_bytes(entry_bits, layer.cols),
+            };
+            let tiles = layer.total(|height| height.div_ceil(TILE_ROWS));
+            layer.rows().saturating_mul(row).saturating_add(tiles.saturating_mul(TILE_BYTES))
+        });
+        bytes.fold(TILE_BYTES, u64::saturating_add)
+    }
+
+    /// The field additions and multiplications in one product. Dense takes `2·rows·cols`.
+    pub fn operations(&self) -> u64 {
+        let layers = layers(self.rows(), self.cols(), self.plan().levels()).into_iter();
+        let operations = layers.map(|(layer, level)| match level {
+            Some(LpnLevel::LowRank { weight, .. }) => {
+                layer.rows().saturating_mul(2 * weight as u64)
+            }
+            Some(LpnLevel::Blocks { .. }) => 0,
+            None => layer.rows().saturating_mul(2 * layer.cols as u64),
+        });
+        operations.fold(0, u64::saturating_add)
+    }
+
+    /// Two matrices that shared `A·B` would differ by a sparse matrix. So the whole spec goes into
+    /// the seed, and one seed can serve many specs.
+    fn root_seed(&self) -> Seed {
+        let seed = self.seed().child(&format!("lpn over {}", self.field()), 0);
+        let seed = seed.child("rows", self.rows() as u64).child("cols", self.cols() as u64);
+        self.plan().levels().iter().fold(seed, |seed, level| match *level {
+            LpnLevel::LowRank { rank, weight } => {
+                seed.child("rank", rank as u64).child("weight", weight as u64)
+            }
+            LpnLevel::Blocks { size } => seed.child("size", size as u64),
+        })
+    }
+
+    /// Samples the matrix, with the default [`Options`]. `field` gives the representation.
+    ///
+    /// # Errors
+    /// If `field` is not the spec's, or the matrix would pass the memory limit.
+    pub fn build<F: Field>(&self, field: F) -> Result<FieldOperator<F>> {
+        self.build_with(field, &Options::new())
+    }
+
+    /// As [`build`](Self::build), with a memory limit and a backend.
+    pub fn build_with<F: Field>(&self, field: F, options: &Options) -> Result<FieldOperator<F>> {
+        let builder = Builder::for_spec(self.field(), field, options)?;
+        check_memory(
+            "the matrix",
+            self.bytes(Builder::<F>::entry_bits()).into(),
+            options.max_memory,
+        )?;
+        let (rows, cols) = (self.rows(), self.cols());
+        let seed = self.root_seed();
+        let tall = tall(&builder, rows.max(cols), rows.min(cols), self.plan().levels(), &seed)?;
+        Ok(builder.finish(if rows < cols { transposed(tall) } else { tall }, true))
+    }
+}
+
+fn tall<F: Field>(
+    builder: &Builder<F>,
+    rows: usize,
+    cols: usize,
+    levels: &[LpnLevel],
+    seed: &Seed,
+) -> Result<Map<F::Word>> {
+    match levels.split_first() {
+        None => builder.uniform(rows, cols, seed),
+        Some((&LpnLevel::LowRank { rank, weight }, below)) => {
+            let a = tall(builder, rows, rank, below, &seed.child("A", 0))?;
+            let b = transposed(tall(builder, cols, rank, below, &seed.child("B", 0))?);
+            Ok(sum(product(&builder.kernels, a, b), builder.noise(rows, cols, weight, seed)?))
+        }
+        Some((&LpnLevel::Blocks { size }, below)) => builder.stack(rows, size, |i| {
+            let seed = seed.child("row", i as u64);
+            let block = |j| tall(builder, size, size, below, &seed.child("block", j as u64));
+            builder.stack(cols, size, block).map(transposed)
+        }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use trapmat_field::{DenseMatrix, Gf2, Gf2m, Operator, Prime32};
+
+    use super::*;
+
+    /// The tree multiplies as the dense `A·B + E` of its parts does, and `E` has exact weight.
+    #[test]
+    fn a_level_is_low_rank_plus_noise() {
+        fn check<F: Field>(f: F) {
+            let (builder, seed) = (Builder::new(f, &Options::new()).unwrap(), Seed::from(1));
+            let dense = |map: Result<_>| {
+                DenseMatrix::new(f, builder.clone().finish(map.unwrap(), true).to_dense().unwrap())
+                    .unwrap()
+            };
+            let m = dense(tall(
+                &builder,
+                1100,
+                70,
+                &[LpnLevel::LowRank { rank: 9, weight: 35 }],
+                &seed,
+            ));
+            let a = dense(builder.uniform(1100, 9, &seed.child("A", 0)));
+            let b = dense(builder.uniform(70, 9, &seed.child("B", 0))).transpose();
+            let noise = m.sub(&a.mul(&b).unwrap()).unwrap();
+            let is_noisy = |i, j| noise.get(i, j) != 0.into();
+            assert!((0..1100).all(|i| (0..70).filter(|&j| is_noisy(i, j)).count() == 35));
+            // A column's count has mean 550 and deviation 17, so this errs below once in 10⁶.
+            assert!(
+                (0..70).all(|j| (0..1100).filter(|&i| is_noisy(i, j)).count().abs_diff(550) < 100)
+            );
+        }
+        check(Gf2);
+        check(Gf2m::GF4);
+        check(Prime32::BABY_BEAR);
+    }
+}

@@ -1,0 +1,39 @@
+//! Matrices over any finite field that look uniform and multiply a vector in less than quadratic
+//! time: `M = A·B + E`, low rank plus sparse, with `A` and `B` built the same way.
+//!
+//! ```
+//! use trapmat_lpn::{Hardness, LpnSpec, Operator, Prime32};
+//!
+//! let field = Prime32::BABY_BEAR;
+//! let m = LpnSpec::new(field, 4096, 4096, Hardness::Algorithmic, 42)?.build(field)?;
+//! let y = m.apply(&[1; 4096])?;
+//! # assert_eq!(y.len(), 4096);
+//! # Ok::<(), trapmat_lpn::Error>(())
+//! ```
+//!
+//! That they look uniform is the Learning Parity with Noise assumption, at the sizes that
+//! [`LpnSpec::instances`] lists. Nothing here is constant-time or independently reviewed.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `rayon` (default) | products and sampling on the caller's thread pool |
+//! | `serde` | `Serialize` and `Deserialize` for [`LpnSpec`] |
+//! | `ark` | `Ark`, the adapter for arkworks fields |
+
+mod build;
+mod census;
+mod cost;
+mod estimator;
+mod plan;
+mod planner;
+mod spec;
+
+pub use estimator::{Attack, Instance};
+pub use plan::{LpnLevel, LpnPlan};
+pub use spec::LpnSpec;
+#[cfg(feature = "ark")]
+pub use trapmat_field::Ark;
+pub use trapmat_field::{
+    Backend, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Gf2m, Hardness,
+    Matrix, Operator, Options, Prime32, Prime64, Result, Seed,
+};

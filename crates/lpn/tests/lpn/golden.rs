@@ -1,0 +1,38 @@
+//! The products of stored specs, which must never change.
+
+use trapmat_lpn::LpnLevel::{Blocks, LowRank};
+use trapmat_lpn::{Field, Gf2, Gf2m, LpnPlan, LpnSpec, Prime32, Prime64};
+use trapmat_testkit::product_hash;
+
+fn hash<F: Field>(f: F) -> String {
+    let levels =
+        [LowRank { rank: 300, weight: 40 }, Blocks { size: 250 }, LowRank { rank: 33, weight: 9 }];
+    let spec = LpnSpec::from_plan(f, 1100, 1300, LpnPlan::from_levels(levels), 2026).unwrap();
+    product_hash(|options| spec.build_with(f, options).unwrap())
+}
+
+#[test]
+fn products_keep_their_values() {
+    let found = [
+        hash(Gf2),
+        hash(Gf2m::GF4),
+        hash(Gf2m::GF256),
+        hash(Gf2m::<u16>::new(16).unwrap()),
+        hash(Prime32::new(3).unwrap()),
+        hash(Prime32::BABY_BEAR),
+        hash(Prime64::GOLDILOCKS),
+        #[cfg(feature = "ark")]
+        hash(trapmat_lpn::Ark::<ark_bls12_381::Fr>::new()),
+    ];
+    let golden = [
+        "196b3e68", "a7f910ad", "45212de0", "bfe0b18a", "24b53032", "086620ef", "f0335810",
+        "b3848b46",
+    ];
+    assert_eq!(found, golden[..found.len()]);
+}
+
+#[test]
+fn the_representation_does_not_change_the_matrix() {
+    assert_eq!(hash(Gf2), hash(Prime32::new(2).unwrap()));
+    assert_eq!(hash(Prime32::new(65521).unwrap()), hash(Prime64::new(65521).unwrap()));
+}
