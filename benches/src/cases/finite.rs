@@ -8,6 +8,7 @@ use trapmat_field::{
     DenseMatrix, Field, Gf2, Gf2m, Hardness, Layout, Operator, Prime32, Prime64, Seed,
 };
 use trapmat_lpn::LpnSpec;
+use trapmat_mceliece::{Code, McElieceField, McElieceSpec};
 
 use super::Size;
 use crate::buffer::Buffer;
@@ -83,6 +84,21 @@ fn lpn<F: Field>(f: F, hardness: Hardness, is_main: bool, sizes: (&[u32], &[Size
     })
 }
 
+fn code_spec<F: Field>(code: Code, f: F, n: usize) -> Result<McElieceSpec> {
+    Ok(McElieceSpec::new(code, f, n, n, Hardness::Algorithmic, 1)?)
+}
+
+fn mceliece<F: McElieceField>(
+    code: Code,
+    f: F,
+    is_main: bool,
+    sizes: (&[u32], &[Size]),
+) -> Vec<Case> {
+    family(&code.to_string(), f, is_main, sizes, move |size| {
+        versus(f, code_spec(code, f, size.n)?.build(f)?, size)
+    })
+}
+
 /// Building a matrix, against one product with it.
 fn sampling<F: Field, M: Operator<F::Word, F::Layout> + 'static>(
     f: F,
@@ -111,6 +127,19 @@ pub fn cases() -> Vec<Case> {
         lpn(Prime64::GOLDILOCKS, easy, false, (&[9, 10, 14], &[])),
         vec![Size::one(n).case("sampling-lpn-128/babybear", true, move |size| {
             sampling(bear, size, move || Ok(lpn_spec(bear, hard, size.n)?.build(bear)?))
+        })],
+        mceliece(
+            Code::Goppa,
+            Gf2,
+            true,
+            (&[12, 13, 14, 16, 18, 20], &[Size::batch(n, 256), more[2]]),
+        ),
+        mceliece(Code::QuasiCyclic, bear, true, (&[9, 10, 12, 14, 16, 18, 20], &more)),
+        mceliece(Code::QuasiCyclic, Prime64::GOLDILOCKS, false, (&[10, 12, 16], &[])),
+        mceliece(Code::Goppa, bear, true, (&[12, 13, 14, 16, 18], &[])),
+        mceliece(Code::Goppa, Prime64::GOLDILOCKS, false, (&[16], &[])),
+        vec![Size::one(1 << 20).case("sampling-goppa/gf2", true, |size| {
+            sampling(Gf2, size, move || Ok(code_spec(Code::Goppa, Gf2, size.n)?.build(Gf2)?))
         })],
     ];
     groups.into_iter().flatten().collect()

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use anyhow::{Result, bail};
-use trapmat::{Field, Gf2, Gf2m, Layout, Plain, Prime32, Prime64, Real, Word};
+use trapmat::{Gf2, Gf2m, Layout, McElieceField, Plain, Prime32, Prime64, Real, Word};
 
 use crate::input::Input;
 use crate::npy::Stored;
@@ -73,7 +73,7 @@ impl<T: Real + Stored> Entries for Reals<T> {
 }
 
 /// A field whose elements a file can hold.
-pub trait FileField: Field<Word: Into<u64>> {
+pub trait FileField: McElieceField<Word: Into<u64>> {
     type Stored: Stored + TryFrom<u64>;
 }
 

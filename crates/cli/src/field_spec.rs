@@ -1,12 +1,13 @@
 //! The specs of the finite-field families, as one type.
 
 use anyhow::{Result, bail};
-use trapmat::{FieldId, FieldOperator, Key, LpnSpec, Options};
+use trapmat::{FieldId, FieldOperator, Key, LpnSpec, McElieceSpec, Options};
 
 use crate::entries::FileField;
 
 pub enum FieldSpec {
     Lpn(LpnSpec),
+    McEliece(McElieceSpec),
 }
 
 /// Evaluates an expression on the spec of whichever family.
@@ -14,6 +15,7 @@ macro_rules! each {
     ($this:expr, |$spec:ident| $body:expr) => {
         match $this {
             FieldSpec::Lpn($spec) => $body,
+            FieldSpec::McEliece($spec) => $body,
         }
     };
 }
@@ -22,6 +24,7 @@ impl FieldSpec {
     pub fn new(key: Key) -> Result<Self> {
         match key {
             Key::Lpn(spec) => Ok(Self::Lpn(spec)),
+            Key::McEliece(spec) => Ok(Self::McEliece(spec)),
             _ => bail!("this command does not know the key's family"),
         }
     }

@@ -42,6 +42,7 @@ pub use seed::Seed;
 /// Shared between the trapmat crates. Not part of the API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::__on as on;
     pub use crate::error::check_length;
     pub use crate::limits::{check_dimension, check_memory, zeros};
     pub use crate::parallel::{for_each_chunk, map_indices, thread_count};

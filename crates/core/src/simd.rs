@@ -36,6 +36,18 @@ impl Simd {
     }
 }
 
+/// [`Simd::run`] on an expression, which takes its variables by value.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __on {
+    ($simd:expr, $body:expr) => {
+        $simd.run(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
 fn with_avx512<R>(body: impl FnOnce() -> R) -> R {

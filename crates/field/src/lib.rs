@@ -25,6 +25,7 @@
 //! | `serde` | `Serialize` and `Deserialize` for [`FieldId`] |
 //! | `ark` | `Ark`, the adapter for arkworks fields |
 
+mod cost;
 mod dense;
 mod elimination;
 mod field;
@@ -47,15 +48,20 @@ pub use hardness::Hardness;
 pub use id::FieldId;
 pub use operator::FieldOperator;
 pub use trapmat_core::{
-    Backend, Direction, Error, Layout, Matrix, Operator, Options, Packed, Plain, Result, Seed,
+    Backend, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator, Options, Packed, Plain,
+    Result, Seed,
 };
 
 /// Shared between the trapmat crates. Not part of the API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::kernels::{Form, Kernels};
+    pub use crate::cost::{dense_row_time, sparse_row_time};
+    #[cfg(feature = "ark")]
+    pub use crate::fields::Direct;
+    pub use crate::fields::{Delayed32, Delayed64};
+    pub use crate::kernels::{Arithmetic, Form, Kernels, Sums};
     pub use crate::linear::{Job, Linear, Map, product, sum, transposed};
     pub use crate::operator::Builder;
     pub use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
-    pub use crate::tiles::{TILE_ROWS, dense_bytes, noise_bytes};
+    pub use crate::tiles::{TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes};
 }

@@ -16,6 +16,9 @@ use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
 /// The rows that share a stream.
 pub const TILE_ROWS: usize = 1024;
 
+/// A bound on what a tile takes beside its entries, with its share of the tree.
+pub const TILE_BYTES: u64 = 512;
+
 /// The most columns whose numbers fit 16 bits.
 const NARROW: usize = 1 << 16;
 

@@ -4,15 +4,12 @@
 
 use trapmat_core::internal::check_memory;
 use trapmat_field::internal::{
-    Builder, Map, TILE_ROWS, dense_bytes, noise_bytes, product, sum, transposed,
+    Builder, Map, TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes, product, sum, transposed,
 };
 use trapmat_field::{Field, FieldOperator, Options, Result, Seed};
 
 use crate::census::layers;
 use crate::{LpnLevel, LpnSpec};
-
-/// A bound on what a tile takes beside its entries, with its share of the tree.
-const TILE_BYTES: u64 = 512;
 
 impl LpnSpec {
     /// A bound on the bytes that the built matrix takes, in its field's narrowest representation.

@@ -1,10 +1,11 @@
 //! Choosing ranks by dynamic programming, and for each the least weight that is hard enough.
 
 use trapmat_core::internal::check_dimension;
+use trapmat_field::internal::{dense_row_time, sparse_row_time};
 use trapmat_field::{Error, FieldId, Hardness, Result};
 
 use crate::census::Layer;
-use crate::cost::Costs;
+use crate::cost::time;
 use crate::estimator::first_where;
 use crate::{Instance, LpnLevel, LpnPlan};
 
@@ -77,9 +78,10 @@ pub(crate) fn choose(
         let reason = format!("{bits} bits, expected 1 to 256, which is the length of a seed");
         return Err(Error::parameter("hardness", reason));
     }
-    let (planner, costs) = (Planner { field, hardness }, Costs::of(field));
+    let planner = Planner { field, hardness };
     let widths = widths(field, rows.min(cols));
-    let dense = |width| Chain { ranks: Vec::new(), per_row: costs.dense_row(width), fixed: 0.0 };
+    let dense =
+        |width| Chain { ranks: Vec::new(), per_row: dense_row_time(field, width), fixed: 0.0 };
     // Most rows at any depth are in the two matrices that keep the original sides.
     let typical_rows = (rows + cols) as f64 / 2.0;
     let mut best: Vec<Chain> = Vec::new();
@@ -93,7 +95,7 @@ pub(crate) fn choose(
             if let Some(weight) = planner.weight(width, rank, 2 * (rows + cols) as u64) {
                 candidates.push(Chain {
                     ranks: [&[rank], &below.ranks[..]].concat(),
-                    per_row: costs.sparse_row(weight) + below.per_row,
+                    per_row: sparse_row_time(field, weight) + below.per_row,
                     fixed: width as f64 * below.per_row + 2.0 * below.fixed,
                 });
             }
@@ -103,6 +105,6 @@ pub(crate) fn choose(
     }
     let plans =
         candidates.iter().filter_map(|chain| planner.levels(Layer::top(rows, cols), &chain.ranks));
-    let cost = |levels: &[LpnLevel]| costs.plan(rows, cols, levels);
+    let cost = |levels: &[LpnLevel]| time(field, rows, cols, levels);
     Ok(LpnPlan::from_levels(plans.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default()))
 }

@@ -4,7 +4,7 @@ use trapmat_core::internal::check_dimension;
 use trapmat_field::{Error, FieldId, Hardness, Result, Seed};
 
 use crate::census::layers;
-use crate::cost::Costs;
+use crate::cost;
 use crate::{Instance, LpnLevel, LpnPlan};
 
 /// Everything that defines an LPN matrix: field, shape, seed and plan. It is always valid;
@@ -135,7 +135,7 @@ impl LpnSpec {
 
     /// How many times faster than dense one product should be, by the planner's model.
     pub fn expected_speedup(&self) -> f64 {
-        let time = |levels| Costs::of(self.field()).plan(self.rows(), self.cols(), levels);
+        let time = |levels| cost::time(self.field(), self.rows(), self.cols(), levels);
         time(&[]) / time(self.plan().levels())
     }
 }

@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{LpnSpec, RealSpec};
+use crate::{LpnSpec, McElieceSpec, RealSpec};
 
 const FORMAT: u64 = 1;
 
@@ -24,6 +24,8 @@ pub enum Key {
     Real(RealSpec),
     /// An LPN matrix.
     Lpn(LpnSpec),
+    /// A Goppa or quasi-cyclic matrix.
+    McEliece(McElieceSpec),
 }
 
 /// Why a text is not a key.
@@ -80,6 +82,7 @@ impl Key {
         match parse::<File<serde::de::IgnoredAny>>(text)?.family.as_str() {
             "real" => Ok(Self::Real(parse::<File<_>>(text)?.spec)),
             "lpn" => Ok(Self::Lpn(parse::<File<_>>(text)?.spec)),
+            "mceliece" => Ok(Self::McEliece(parse::<File<_>>(text)?.spec)),
             other => Err(KeyError::Family(other.into())),
         }
     }
@@ -89,6 +92,7 @@ impl Key {
         match self {
             Self::Real(spec) => print("real", spec),
             Self::Lpn(spec) => print("lpn", spec),
+            Self::McEliece(spec) => print("mceliece", spec),
         }
     }
 }
@@ -102,5 +106,11 @@ impl From<RealSpec> for Key {
 impl From<LpnSpec> for Key {
     fn from(spec: LpnSpec) -> Self {
         Self::Lpn(spec)
+    }
+}
+
+impl From<McElieceSpec> for Key {
+    fn from(spec: McElieceSpec) -> Self {
+        Self::McEliece(spec)
     }
 }

@@ -18,6 +18,7 @@
 //! | `haar` | yes | real matrices, from `trapmat-haar` |
 //! | `field` | yes | finite fields and dense matrices over them, from `trapmat-field` |
 //! | `lpn` | yes | LPN matrices, from `trapmat-lpn` |
+//! | `mceliece` | yes | Goppa and quasi-cyclic matrices, from `trapmat-mceliece` |
 //! | `key` | yes | `Key`: a matrix of any family as JSON |
 //! | `rayon` | yes | batches and sampling on the caller's thread pool |
 //! | `serde` | yes | `Serialize` and `Deserialize` for specs |
@@ -48,3 +49,5 @@ pub use trapmat_haar::nalgebra;
 pub use trapmat_haar::{Determinant, RealKind, RealMatrix, RealSpec, Walk, WalkPlan};
 #[cfg(feature = "lpn")]
 pub use trapmat_lpn::{Attack, Instance, LpnLevel, LpnPlan, LpnSpec};
+#[cfg(feature = "mceliece")]
+pub use trapmat_mceliece::{Code, McElieceField, McElieceLevel, McElieceSpec};

@@ -1,5 +1,6 @@
 //! The audit catches the usual shortcuts, and passes random matrices.
 
+mod codes;
 mod real;
 #[path = "../../examples/depth/samples.rs"]
 mod samples;

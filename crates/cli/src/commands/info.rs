@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use indicatif::{HumanBytes, HumanCount};
 use serde_json::{Map, Value, json};
-use trapmat::{Backend, Key, LpnLevel, LpnSpec, Options, RealSpec};
+use trapmat::{Backend, Key, LpnLevel, LpnSpec, McElieceLevel, McElieceSpec, Options, RealSpec};
 
 use super::print;
 use crate::field_spec::FieldSpec;
@@ -83,6 +83,7 @@ impl Facts {
     fn finite(&mut self, spec: &FieldSpec) {
         match spec {
             FieldSpec::Lpn(lpn) => self.lpn(lpn),
+            FieldSpec::McEliece(mceliece) => self.mceliece(mceliece),
         }
         self.line("memory", format_args!("at most {}", HumanBytes(spec.memory())));
         self.set("memory_bytes", spec.memory());
@@ -92,6 +93,20 @@ impl Facts {
             format_args!("about {:.1}× over dense, by a model", spec.expected_speedup()),
         );
         self.set("expected_speedup", spec.expected_speedup());
+    }
+
+    fn mceliece(&mut self, spec: &McElieceSpec) {
+        self.head("mceliece", spec.code(), (spec.rows(), spec.cols()));
+        self.both("field", spec.field());
+        self.both("hardness", "algorithmic");
+        for McElieceLevel { length, dimension, width, .. } in spec.plan() {
+            self.line(
+                "level",
+                format_args!("blocks of {length} × {width}, from codes of dimension {dimension}"),
+            );
+        }
+        self.line("level", "dense");
+        self.set("plan", json!(spec.plan()));
     }
 
     fn lpn(&mut self, spec: &LpnSpec) {

@@ -2,7 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use trapmat::{AnyField, FieldId, Hardness, Key, LpnPlan, LpnSpec, Options, RealSpec, Walk};
+use trapmat::{
+    AnyField, Code, FieldId, Hardness, Key, LpnPlan, LpnSpec, McElieceSpec, Options, RealSpec, Walk,
+};
 
 use super::{Destination, SeedOption};
 use crate::field_spec::FieldSpec;
@@ -21,6 +23,10 @@ enum Kind {
     Goe,
     /// Uniform over any finite field, as low rank plus sparse
     Lpn,
+    /// Uniform over GF(2) or an FFT-friendly prime, from Goppa codes; not for secrets
+    Goppa,
+    /// Uniform over an FFT-friendly prime, from scaled circulants; not for secrets
+    QuasiCyclic,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -102,6 +108,11 @@ impl Arguments {
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     let (rows, cols) = (arguments.rows, arguments.cols.unwrap_or(arguments.rows));
     let seed = arguments.seed.get()?;
+    let from_code = |code| {
+        arguments.finite(|field, hardness| {
+            McElieceSpec::new(code, field, rows, cols, hardness, seed).map(FieldSpec::McEliece)
+        })
+    };
     let (memory, key) = match arguments.kind {
         Kind::Rotation => arguments.real(RealSpec::rotation(rows, cols, seed))?,
         Kind::Orthogonal => arguments.real(RealSpec::orthogonal(rows, cols, seed))?,
@@ -114,6 +125,8 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
             let plan = LpnPlan::new(field.clone(), rows, cols, hardness)?;
             LpnSpec::from_plan(field, rows, cols, plan, seed).map(FieldSpec::Lpn)
         })?,
+        Kind::Goppa => from_code(Code::Goppa)?,
+        Kind::QuasiCyclic => from_code(Code::QuasiCyclic)?,
     };
     check_memory("the matrix", memory.into(), options)?;
     let Destination { output: path, force } = &arguments.destination;

@@ -40,6 +40,8 @@ fn check_products<T: npyz::Deserialize + Copy + Into<i128>>(kind: &str, field: &
 #[test]
 fn apply_agrees_with_export() {
     check_products::<u8>("lpn", "2", 2);
+    check_products::<u8>("goppa", "gf2", 2);
+    check_products::<u32>("quasi-cyclic", "babybear", 2_013_265_921);
     check_products::<u32>("lpn", "5", 5);
     check_products::<u64>("lpn", "goldilocks", 0xffff_ffff_0000_0001);
 }
@@ -69,6 +71,8 @@ fn options_that_do_not_fit_the_kind_are_refused() {
         ("lpn --field 5 --hardness 999", "1 to 256"),
         ("lpn --field 5 --hardness 80 --walk kac", "--walk"),
         ("lpn --field 5 --hardness 80 --max-memory 1K", "memory limit"),
+        ("goppa --field 2 --hardness 128", "use LPN"),
+        ("quasi-cyclic --field mersenne31 --hardness algorithmic", "not FFT-friendly"),
         ("gaussian --field 5", "--field"),
     ] {
         folder.fails(&format!("new {options} --rows 100 -o k"), expected);

@@ -103,7 +103,7 @@ impl<F: ark_ff::Field> Field for Ark<F> {
 
 /// The kernels' arithmetic: the field's own.
 #[derive(Clone, Copy)]
-struct Direct<F>(Ark<F>);
+pub struct Direct<F>(pub Ark<F>);
 
 impl<F: ark_ff::Field> Arithmetic for Direct<F> {
     type Word = F;
@@ -132,6 +132,10 @@ impl<F: ark_ff::Field> Arithmetic for Direct<F> {
 
     fn add(self, a: F, b: F) -> F {
         a + b
+    }
+
+    fn sub(self, a: F, b: F) -> F {
+        a - b
     }
 
     fn times(self, a: F, _: F, b: F) -> F {

@@ -132,6 +132,11 @@ macro_rules! binary_field {
             }
 
             #[inline(always)]
+            fn sub(self, a: $word, b: $word) -> $word {
+                a ^ b
+            }
+
+            #[inline(always)]
             fn times(self, a: $word, _: $word, b: $word) -> $word {
                 self.finish(Self::product(a, b), ())
             }

@@ -8,11 +8,11 @@ mod prime32;
 mod prime64;
 
 #[cfg(feature = "ark")]
-pub use ark::Ark;
+pub use ark::{Ark, Direct};
 pub use gf2::Gf2;
 pub use gf2m::Gf2m;
-pub use prime32::Prime32;
-pub use prime64::Prime64;
+pub use prime32::{Delayed32, Prime32};
+pub use prime64::{Delayed64, Prime64};
 use trapmat_core::{Error, Result};
 
 use crate::FieldId;

@@ -97,8 +97,8 @@ impl Field for Prime32 {
 
     fn kernels(self, simd: Simd) -> Arc<dyn Kernels<u32>> {
         match self.0 >> 31 {
-            0 => Arc::new(Lanes::<_, 16>(Delayed::<true>::new(self), simd)),
-            _ => Arc::new(Lanes::<_, 16>(Delayed::<false>::new(self), simd)),
+            0 => Arc::new(Lanes::<_, 16>(Delayed32::<true>::new(self), simd)),
+            _ => Arc::new(Lanes::<_, 16>(Delayed32::<false>::new(self), simd)),
         }
     }
 }
@@ -111,14 +111,15 @@ fn wide(a: u32, b: u32) -> u64 {
 /// The kernels' arithmetic. `SMALL` says that the prime is below 2³¹, so that four products fit
 /// 64 bits and two elements fit 32.
 #[derive(Clone, Copy)]
-struct Delayed<const SMALL: bool> {
+pub struct Delayed32<const SMALL: bool> {
     field: Prime32,
     /// 1, 2³² and 2⁶⁴ in the field, each with its hint.
     powers: [(u32, u32); 3],
 }
 
-impl<const SMALL: bool> Delayed<SMALL> {
-    fn new(field: Prime32) -> Self {
+impl<const SMALL: bool> Delayed32<SMALL> {
+    /// `SMALL` must be true of the field.
+    pub fn new(field: Prime32) -> Self {
         let bare = Self { field, powers: [(0, 0); 3] };
         let powers = [0, 32, 64].map(|exponent| field.pow(field.reduce(2), exponent));
         Self { field, powers: powers.map(|power| (power, bare.hint(power))) }
@@ -132,7 +133,7 @@ impl<const SMALL: bool> Delayed<SMALL> {
     }
 }
 
-impl<const SMALL: bool> Arithmetic for Delayed<SMALL> {
+impl<const SMALL: bool> Arithmetic for Delayed32<SMALL> {
     type Word = u32;
     type Low = u64;
     type High = u64;
@@ -179,6 +180,15 @@ impl<const SMALL: bool> Arithmetic for Delayed<SMALL> {
     #[inline(always)]
     fn add(self, a: u32, b: u32) -> u32 {
         if SMALL { (a + b).min((a + b).wrapping_sub(self.field.0)) } else { self.field.add(a, b) }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: u32, b: u32) -> u32 {
+        let (difference, p) = (a.wrapping_sub(b), self.field.0);
+        match SMALL {
+            true => difference.min(difference.wrapping_add(p)),
+            false => difference.wrapping_add(if a < b { p } else { 0 }),
+        }
     }
 
     /// `⌊a·2³²/p⌋`, for Shoup's product.

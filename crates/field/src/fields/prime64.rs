@@ -105,8 +105,8 @@ impl Field for Prime64 {
 
     fn kernels(self, simd: Simd) -> Arc<dyn Kernels<u64>> {
         match self {
-            Self::GOLDILOCKS => Arc::new(Lanes::<_, 4>(Delayed::<true>(self), simd)),
-            _ => Arc::new(Lanes::<_, 4>(Delayed::<false>(self), simd)),
+            Self::GOLDILOCKS => Arc::new(Lanes::<_, 4>(Delayed64::<true>(self), simd)),
+            _ => Arc::new(Lanes::<_, 4>(Delayed64::<false>(self), simd)),
         }
     }
 }
@@ -118,16 +118,16 @@ fn wide(a: u64, b: u64) -> u128 {
 
 /// The kernels' arithmetic, compiled apart for Goldilocks.
 #[derive(Clone, Copy)]
-struct Delayed<const GOLDILOCKS: bool>(Prime64);
+pub struct Delayed64<const GOLDILOCKS: bool>(pub Prime64);
 
-impl<const GOLDILOCKS: bool> Delayed<GOLDILOCKS> {
+impl<const GOLDILOCKS: bool> Delayed64<GOLDILOCKS> {
     #[inline(always)]
     fn field(self) -> Prime64 {
         if GOLDILOCKS { Prime64::GOLDILOCKS } else { self.0 }
     }
 }
 
-impl<const GOLDILOCKS: bool> Arithmetic for Delayed<GOLDILOCKS> {
+impl<const GOLDILOCKS: bool> Arithmetic for Delayed64<GOLDILOCKS> {
     type Word = u64;
     type Low = u128;
     /// The carries out of `Low`.
@@ -158,6 +158,11 @@ impl<const GOLDILOCKS: bool> Arithmetic for Delayed<GOLDILOCKS> {
     #[inline(always)]
     fn add(self, a: u64, b: u64) -> u64 {
         self.field().add(a, b)
+    }
+
+    #[inline(always)]
+    fn sub(self, a: u64, b: u64) -> u64 {
+        a.wrapping_sub(b).wrapping_add(select_unpredictable(a < b, self.field().0, 0))
     }
 
     /// `⌊a·2⁶⁴/p⌋`, for Shoup's product.

@@ -4,9 +4,12 @@ use trapmat_core::Word;
 
 /// Products, and sums of up to 2³⁰ products that are reduced only at the end. A sum is in two
 /// parts, so that an array of each part fills whole registers. Their defaults are zero.
-pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
+pub trait Arithmetic: Copy + Send + Sync + 'static {
+    /// An element.
     type Word: Word;
+    /// One part of a sum.
     type Low: Copy + Default;
+    /// The other part.
     type High: Copy + Default;
 
     /// Whether a lone product is so slow that scattered entries are better collected first.
@@ -38,7 +41,11 @@ pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
     /// Any word as an element.
     fn reduce(self, word: Self::Word) -> Self::Word;
 
+    /// `a + b`.
     fn add(self, a: Self::Word, b: Self::Word) -> Self::Word;
+
+    /// `a − b`.
+    fn sub(self, a: Self::Word, b: Self::Word) -> Self::Word;
 
     /// What [`times`](Self::times) wants to know of a factor that is used many times.
     #[inline(always)]
@@ -50,17 +57,18 @@ pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
     fn times(self, a: Self::Word, hint: Self::Word, b: Self::Word) -> Self::Word;
 }
 
-pub(crate) type Sum<A> = (<A as Arithmetic>::Low, <A as Arithmetic>::High);
+pub type Sum<A> = (<A as Arithmetic>::Low, <A as Arithmetic>::High);
 
 /// `N` sums side by side.
 #[derive(Clone, Copy)]
-pub(crate) struct Sums<A: Arithmetic, const N: usize> {
+pub struct Sums<A: Arithmetic, const N: usize> {
     field: A,
     low: [A::Low; N],
     high: [A::High; N],
 }
 
 impl<A: Arithmetic, const N: usize> Sums<A, N> {
+    /// All zero.
     #[inline(always)]
     pub fn new(field: A) -> Self {
         Self { field, low: [A::Low::default(); N], high: [A::High::default(); N] }

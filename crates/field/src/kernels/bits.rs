@@ -1,9 +1,8 @@
 //! The kernels of packed GF(2). A panel is bit-sliced: each entry is one bit of 256 vectors.
 
-use trapmat_core::internal::Simd;
+use trapmat_core::internal::{Simd, on};
 use trapmat_core::{Direction, Layout, Packed};
 
-use super::lanes::on;
 use super::{Dense, Form, Kernels, Position, Sparse};
 use crate::linear::Job;
 

@@ -1,6 +1,6 @@
 //! The kernels of a field with one entry in each word, `N` entries at a time.
 
-use trapmat_core::internal::Simd;
+use trapmat_core::internal::{Simd, on};
 use trapmat_core::{Direction, Layout, Plain};
 
 use super::{Arithmetic, Dense, Form, Kernels, Position, Sparse};
@@ -8,17 +8,6 @@ use crate::linear::Job;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<A, const N: usize>(pub A, pub Simd);
-
-/// Runs a call with the backend's instructions.
-macro_rules! on {
-    ($simd:expr, $body:expr) => {
-        $simd.run(
-            #[inline(always)]
-            move || $body,
-        )
-    };
-}
-pub(super) use on;
 
 impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     fn sparse<P: Position>(

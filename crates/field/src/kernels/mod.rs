@@ -8,7 +8,7 @@ mod lanes;
 mod lanes_dense;
 mod lanes_sparse;
 
-pub(crate) use arithmetic::Arithmetic;
+pub use arithmetic::{Arithmetic, Sums};
 pub(crate) use bits::Bits;
 pub(crate) use lanes::Lanes;
 

@@ -1,0 +1,187 @@
+//! The dual of a binary Goppa code: `cᵢ = Tr(f(αᵢ)/g(αᵢ))` over GF(2^m), with `deg f < t`.
+//!
+//! `m` is the least degree that has `n` elements, and `αᵢ` is the element whose bits are `i`. The
+//! message is the coefficients of `f` in the transform's basis, `m` bits for each. `g` is uniform
+//! among the monic polynomials with no root on the support and no repeated factor. About one draw
+//! in three has no root, where an irreducible `g` would take `t` draws.
+//!
+//! This file defines matrices.
+
+mod extension;
+mod fft;
+mod multiplier;
+mod polynomial;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::sync::Arc;
+
+use trapmat_core::internal::{Simd, aligned, alignment_slack, on};
+use trapmat_field::internal::{Stream, stream, uniform_below};
+
+use crate::McElieceLevel;
+use crate::encoder::{self, Encoder, Sampler, permutation};
+use extension::Extension;
+use fft::{Basis, Evaluator, Fft};
+use multiplier::{Bytes, LANES, Portable, Row, element, row_of};
+
+/// Elements have at most three bytes.
+pub(crate) const MAX_LENGTH: usize = 1 << 24;
+
+/// The `m` of a code of this length.
+pub(crate) fn extension_degree(length: usize) -> u32 {
+    length.next_power_of_two().ilog2()
+}
+
+pub(crate) fn sampler(level: McElieceLevel, simd: Simd) -> Sampler<u64> {
+    if level.length <= 1 << 16 {
+        sampler_of::<2>(level, simd)
+    } else {
+        sampler_of::<3>(level, simd)
+    }
+}
+
+/// Every evaluator that the backend can run, slowest first. Each builds its tables when called.
+fn evaluators<const P: usize>(simd: Simd) -> Vec<Box<dyn Fn(&Basis) -> Box<dyn Evaluator<P>>>> {
+    let mut all = vec![Fft::<_, P>::maker(Portable)];
+    #[cfg(target_arch = "x86_64")]
+    {
+        all.extend(x86::Shuffles::new(simd).map(Fft::<_, P>::maker));
+        all.extend(x86::Gfni::new(simd).map(Fft::<_, P>::maker));
+    }
+    let _ = (&mut all, simd);
+    all
+}
+
+/// What the codes of one level share. Elements take `P` bytes.
+struct Shared<const P: usize> {
+    basis: Basis,
+    evaluator: Box<dyn Evaluator<P>>,
+    length: usize,
+    simd: Simd,
+}
+
+fn sampler_of<const P: usize>(level: McElieceLevel, simd: Simd) -> Sampler<u64> {
+    let field = Extension::new(extension_degree(level.length), simd);
+    let basis = Basis::new(field, level.dimension / field.degree as usize, level.length);
+    let evaluator = evaluators::<P>(simd).pop().expect("one is portable")(&basis);
+    let shared = Arc::new(Shared { basis, evaluator, length: level.length, simd });
+    encoder::sampler(level, move |seed| {
+        let rng = &mut stream(seed, "code", 0);
+        let (_, reciprocals) = shared.draw_g(rng);
+        let masks = shared.basis.field.trace_masks(&reciprocals);
+        let masks = masks.as_chunks().0.iter().map(row_of).collect();
+        BinaryGoppa { shared: shared.clone(), masks, places: permutation(rng, level.length) }
+    })
+}
+
+impl<const P: usize> Shared<P> {
+    /// The coefficients of `g`, and `1/g` on the support, which is padded to whole rows with ones.
+    fn draw_g(&self, rng: &mut Stream) -> (Vec<u32>, Vec<u32>) {
+        let Basis { field, coefficients: t, rows, .. } = self.basis;
+        loop {
+            let g: Vec<u32> =
+                (0..t).map(|_| uniform_below(rng, 1 << field.degree) as u32).chain([1]).collect();
+            let converted = self.basis.convert(&g);
+            let mut table = vec![[[0; LANES]; P]; self.basis.padded_rows()];
+            table.iter_mut().zip(&converted[..t]).for_each(|(row, &x)| *row = row_of(&[x; LANES]));
+            self.evaluator.evaluate(&mut table);
+            let mut values: Vec<u32> =
+                (0..rows * LANES).map(|i| element(&table[i / LANES], i % LANES)).collect();
+            // The transform takes `t` coefficients, so the leading one is added apart.
+            self.basis.add_basis_polynomial(t, converted[t], &mut values);
+            values[self.length..].fill(1);
+            if !values.contains(&0) && polynomial::is_square_free(field, &g) {
+                return (g, field.inverses(&values));
+            }
+        }
+    }
+}
+
+struct BinaryGoppa<const P: usize> {
+    shared: Arc<Shared<P>>,
+    /// `Tr(v/g(αᵢ))` is the parity of `v` and the mask.
+    masks: Vec<Row<P>>,
+    places: Vec<u32>,
+}
+
+impl<const P: usize> BinaryGoppa<P> {
+    /// The transform's table, and a byte for each entry of the codeword.
+    fn split<'a>(&self, scratch: &'a mut [u64]) -> (&'a mut [Row<P>], &'a mut [Bytes]) {
+        let room = aligned(scratch, self.scratch_len() - alignment_slack::<u64>()).0;
+        let room = bytemuck::cast_slice_mut(room).as_chunks_mut().0;
+        let (table, bits) = room.split_at_mut(P * self.shared.basis.padded_rows());
+        (table.as_chunks_mut().0, bits)
+    }
+}
+
+impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
+    fn scratch_len(&self) -> usize {
+        alignment_slack::<u64>()
+            + (P * self.shared.basis.padded_rows() + self.masks.len()) * LANES / 8
+    }
+
+    fn encode(&self, message: &[u64], word: &mut [u64], scratch: &mut [u64]) {
+        let (Shared { basis, evaluator, simd, .. }, (table, bits)) =
+            (&*self.shared, self.split(scratch));
+        let m = basis.field.degree as usize;
+        for (j, row) in table[..basis.coefficients].iter_mut().enumerate() {
+            let pair =
+                u128::from(message[j * m / 64]) | u128::from(message[(j * m + m - 1) / 64]) << 64;
+            let coefficient = (pair >> (j * m % 64)) as u32 & ((1 << m) - 1);
+            *row = std::array::from_fn(|plane| [(coefficient >> (8 * plane)) as u8; LANES]);
+        }
+        evaluator.evaluate(table);
+        let rows = bits.iter_mut().zip(&*table).zip(&self.masks);
+        on!(
+            simd,
+            for ((bits, values), masks) in rows {
+                let mut sums = [0; LANES];
+                for (i, sum) in sums.iter_mut().enumerate() {
+                    let byte =
+                        (0..P).fold(0, |sum, plane| sum ^ values[plane][i] & masks[plane][i]);
+                    *sum = byte.count_ones() as u8 & 1;
+                }
+                *bits = sums;
+            }
+        );
+        let bits = bits.as_flattened();
+        for (y, places) in word.iter_mut().zip(self.places.chunks(64)) {
+            *y ^= places.iter().rfold(0, |sum, &at| 2 * sum + u64::from(bits[at as usize]));
+        }
+    }
+
+    fn encode_transposed(&self, word: &[u64], message: &mut [u64], scratch: &mut [u64]) {
+        let (Shared { basis, evaluator, simd, .. }, (table, bits)) =
+            (&*self.shared, self.split(scratch));
+        bits[self.masks.len() - 1] = [0; LANES];
+        for (&x, places) in word.iter().zip(self.places.chunks(64)) {
+            for (i, &at) in places.iter().enumerate() {
+                bits.as_flattened_mut()[at as usize] = (x >> i) as u8;
+            }
+        }
+        let rows = bits.iter().zip(&mut *table).zip(&self.masks);
+        on!(
+            simd,
+            for ((bits, values), &(mut masks)) in rows {
+                for mask in &mut masks {
+                    for i in 0..LANES {
+                        mask[i] &= (bits[i] & 1).wrapping_neg();
+                    }
+                }
+                *values = masks;
+            }
+        );
+        evaluator.evaluate_transposed(table);
+        let m = basis.field.degree as usize;
+        for (j, row) in table[..basis.coefficients].iter().enumerate() {
+            let byte = |lanes: &Bytes| lanes.iter().fold(0, |sum, x| sum ^ x);
+            let pair = row.iter().rfold(0, |sum, lanes| sum << 8 | u128::from(byte(lanes)))
+                << (j * m % 64);
+            message[j * m / 64] ^= pair as u64;
+            message[(j * m + m - 1) / 64] ^= (pair >> 64) as u64;
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! A code with a fast encoder, as a linear map.
+
+use rand::Rng;
+use trapmat_core::Word;
+use trapmat_core::internal::shuffle;
+use trapmat_field::internal::{Form, Job, Linear, Map};
+use trapmat_field::{Direction, Seed};
+
+use crate::McElieceLevel;
+
+/// The permuted generator `P·G` of one secret code.
+pub(crate) trait Encoder<W>: Send + Sync {
+    fn scratch_len(&self) -> usize;
+
+    /// `word += P·G·message`.
+    fn encode(&self, message: &[W], word: &mut [W], scratch: &mut [W]);
+
+    /// `message += (P·G)ᵀ·word`: the same steps, each transposed, in reverse order.
+    fn encode_transposed(&self, word: &[W], message: &mut [W], scratch: &mut [W]);
+}
+
+/// Samples the encoders of one level. It holds the public tables that they share.
+pub type Sampler<W> = Box<dyn Fn(&Seed) -> Map<W> + Send + Sync>;
+
+pub(crate) fn sampler<W: Word, E: Encoder<W> + 'static>(
+    level: McElieceLevel,
+    sample: impl Fn(&Seed) -> E + Send + Sync + 'static,
+) -> Sampler<W> {
+    Box::new(move |seed| Box::new(Generator(level, sample(seed))))
+}
+
+/// For each entry of a word, the place in the codeword that it is taken from.
+pub(crate) fn permutation(rng: &mut impl Rng, length: usize) -> Vec<u32> {
+    let mut places: Vec<u32> = (0..length as u32).collect();
+    shuffle(rng, &mut places);
+    places
+}
+
+struct Generator<E>(McElieceLevel, E);
+
+impl<W, E: Encoder<W>> Linear<W> for Generator<E> {
+    fn shape(&self) -> (usize, usize) {
+        (self.0.length, self.0.dimension)
+    }
+
+    fn work(&self) -> usize {
+        8 * self.0.length
+    }
+
+    fn scratch_len(&self, _: Form) -> usize {
+        self.1.scratch_len()
+    }
+
+    fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
+        match job.direction {
+            Direction::Forward => self.1.encode(x, y, scratch),
+            _ => self.1.encode_transposed(x, y, scratch),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The fastest levels that stay clear of the known distinguishers.
+
+use std::collections::HashMap;
+
+use trapmat_field::FieldId;
+use trapmat_field::internal::dense_row_time;
+
+use crate::family::Family;
+use crate::ntt::LANES;
+use crate::{McElieceLevel, binary, quartic};
+
+/// No shorter Goppa code, and no smaller circulant, is trusted to look random.
+const LEAST_LENGTH: usize = 1024;
+const LEAST_CIRCULANT: usize = 128;
+
+/// The rows that `S` needs beyond its columns to have full rank but with probability below 2⁻³⁰.
+/// With `s` of them, that probability is below `q^−s / (q − 1)`.
+pub(crate) fn spare_rows(field: &FieldId) -> usize {
+    let q = field.order().map_or(f64::MAX, |order| order as f64);
+    let odds = std::iter::successors(Some(q - 1.0), |odds| Some(odds * q));
+    odds.take_while(|&odds| odds <= f64::from(1 << 30)).count()
+}
+
+/// The dimension of the square of the dual of a Goppa code of degree `t`, were it long enough
+/// (Faugère, Gauthier-Umaña, Otmani, Perret and Tillich). The second case is for large fields.
+pub(crate) fn square_dimension(is_binary: bool, m: usize, t: usize) -> i128 {
+    let e = t.next_power_of_two().ilog2() + 1;
+    let (m, t) = (m as i128, t as i128);
+    let relations = if is_binary {
+        t * ((2 * i128::from(e) + 1) * t - (1 << e) - 1)
+    } else {
+        (t - 1) * (t - 2)
+    };
+    (m * t * (m * t + 1) - m * relations) / 2
+}
+
+struct Planner<'a> {
+    family: Family,
+    field: &'a FieldId,
+    best: HashMap<(usize, usize), (f64, Vec<McElieceLevel>)>,
+}
+
+impl Planner<'_> {
+    /// Levels of rate near 1/4 for a tall matrix.
+    fn candidates(&self, rows: usize, cols: usize) -> Vec<McElieceLevel> {
+        let spare = spare_rows(self.field);
+        // The width that divides the columns evenly among blocks, with `extra` more than are needed.
+        let width =
+            |dimension: usize, extra| cols.div_ceil(cols.div_ceil(dimension - spare) + extra);
+        let goppa = |length: usize, m: usize, extra| {
+            let width = width(
+                length / 4 + if self.family == Family::BinaryGoppa { 2 * spare } else { 0 },
+                extra,
+            );
+            let t = (width + spare).div_ceil(m);
+            // Even half the degree must be out of the square-code test's reach.
+            let is_safe =
+                square_dimension(self.family == Family::BinaryGoppa, m, t / 2) > length as i128;
+            (is_safe && length >= 6 * m * t / 2 && length <= 10 * m * t)
+                .then_some(McElieceLevel::new(length, m * t, width))
+        };
+        let powers = |least: usize, most: usize| {
+            let most = most.min(cols.next_power_of_two() * 4).min(rows.next_power_of_two());
+            [most, most / 2, most / 4, most / 8, most / 16]
+                .into_iter()
+                .filter(move |&size| size >= least)
+        };
+        match self.family {
+            Family::BinaryGoppa => {
+                let bands = rows.div_ceil((4 * cols).min(binary::MAX_LENGTH));
+                let lengths = [bands, 2 * bands].map(|bands| rows.div_ceil(bands));
+                let level =
+                    |length, extra| goppa(length, binary::extension_degree(length) as usize, extra);
+                let lengths = lengths.into_iter().filter(|&length| length >= LEAST_LENGTH);
+                lengths.flat_map(|length| [level(length, 0), level(length, 1)]).flatten().collect()
+            }
+            Family::PrimeGoppa(most) => powers(LEAST_LENGTH, LANES * most)
+                .filter_map(|length| goppa(length, quartic::DEGREE, 0))
+                .collect(),
+            Family::QuasiCyclic(most) => {
+                let level = |k: usize| {
+                    let circulants = rows.div_ceil(k);
+                    let length = k * circulants.div_ceil(circulants.div_ceil(8)).max(4);
+                    McElieceLevel::new(length, k, width(k, 0))
+                };
+                powers(LEAST_CIRCULANT, (LANES * most).min(rows.next_power_of_two() / 4))
+                    .map(level)
+                    .collect()
+            }
+        }
+    }
+
+    fn best(&mut self, rows: usize, cols: usize) -> (f64, Vec<McElieceLevel>) {
+        if let Some(best) = self.best.get(&(rows, cols)) {
+            return best.clone();
+        }
+        let mut best = (time(self.family, self.field, rows, cols, &[]), Vec::new());
+        for level in self.candidates(rows, cols) {
+            if level.dimension < rows && self.family.check(level, cols).is_ok() {
+                let levels = [vec![level], self.best(level.dimension, level.width).1].concat();
+                let time = time(self.family, self.field, rows, cols, &levels);
+                if time < best.0 {
+                    best = (time, levels);
+                }
+            }
+        }
+        self.best.insert((rows, cols), best.clone());
+        best
+    }
+}
+
+/// The nanoseconds that one product with a tall matrix should take.
+pub(crate) fn time(
+    family: Family,
+    field: &FieldId,
+    rows: usize,
+    cols: usize,
+    levels: &[McElieceLevel],
+) -> f64 {
+    let Some((&level, below)) = levels.split_first() else {
+        return rows as f64 * dense_row_time(field, cols);
+    };
+    let block = family.time(level, field.entry_bits())
+        + time(family, field, level.dimension, level.width, below);
+    level.blocks(rows, cols) as f64 * block
+}
+
+pub(crate) fn choose(
+    family: Family,
+    field: &FieldId,
+    rows: usize,
+    cols: usize,
+) -> Vec<McElieceLevel> {
+    Planner { family, field, best: HashMap::new() }.best(rows.max(cols), rows.min(cols)).1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_formula_gives_the_measured_squares_and_their_reach() {
+        assert_eq!([5, 8, 13].map(|t| square_dimension(true, 12, t)), [990, 2016, 3666]);
+        let reach = |m: usize| (3..400).rfind(|&t| square_dimension(true, m, t) < 1 << m);
+        assert_eq!([10, 12, 13, 16, 20].map(reach), [7, 14, 19, 46, 156].map(Some));
+    }
+
+    #[test]
+    fn small_fields_need_spare_rows() {
+        let spare =
+            ["gf2", "3329", "65537", "babybear"].map(|name| spare_rows(&name.parse().unwrap()));
+        assert_eq!(spare, [31, 2, 1, 0]);
+    }
+}

@@ -1,0 +1,180 @@
+//! `G` is circulants on top of each other, and each entry of `P·G·x` has a secret nonzero scale.
+//!
+//! A circulant multiplies by a polynomial modulo `x^k − 1`. With `y = x¹⁶`, a transform in `y`
+//! leaves products modulo `x¹⁶ − ω`, each a small Toeplitz matrix. The transpose of a circulant is
+//! the circulant between two reversals.
+//!
+//! This file defines matrices.
+
+use trapmat_core::internal::{aligned, alignment_slack, on};
+use trapmat_field::internal::{Arithmetic, Stream, Sums, nonzero, stream};
+use trapmat_field::{Field, Plain};
+
+use crate::McElieceLevel;
+use crate::encoder::{self, Encoder, Sampler, permutation};
+use crate::ntt::{LANES, Lanes, Ring, Step};
+
+/// The diagonals of a Toeplitz matrix: entry `(i, j)` is at `16 + i − j`.
+type Toeplitz<W> = [W; 2 * LANES];
+
+struct QuasiCyclic<F: Field, A> {
+    ring: Ring<F, A>,
+    /// The groups of lanes in a message.
+    rows: usize,
+    /// `rows` of them for each circulant.
+    products: Vec<Toeplitz<F::Word>>,
+    places: Vec<u32>,
+    /// The scale of each entry of the codeword, and its hint.
+    scales: [Vec<F::Word>; 2],
+}
+
+pub(crate) fn sampler<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
+    ring: Ring<F, A>,
+    level: McElieceLevel,
+) -> Sampler<F::Word> {
+    // The transform of `y` lists the `ω` of each row.
+    let mut roots = vec![[F::Word::from(0); LANES]; level.dimension / LANES];
+    let y = 1 % roots.len();
+    roots[y][0] = 1.into();
+    ring.transform.apply(Step::Evaluate, &mut roots, 1);
+    let roots: Vec<F::Word> = roots.iter().map(|row| row[0]).collect();
+    encoder::sampler(level, move |seed| {
+        QuasiCyclic::new(ring.clone(), &roots, level.length, &mut stream(seed, "code", 0))
+    })
+}
+
+impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
+    /// Draws the first column of each circulant, then the scales, then the permutation.
+    fn new(ring: Ring<F, A>, roots: &[F::Word], length: usize, rng: &mut Stream) -> Self {
+        let (f, rows, normalizer) = (ring.field, roots.len(), ring.inverse_size(roots.len()));
+        let mut products = Vec::with_capacity(length / LANES);
+        for _ in 0..length / LANES / rows {
+            let mut column = vec![[0.into(); LANES]; rows];
+            column.as_flattened_mut().fill_with(|| f.mul(f.sample(rng), normalizer));
+            ring.transform.apply(Step::Evaluate, &mut column, 1);
+            products.extend(column.iter().zip(roots).map(|(c, &root)| {
+                std::array::from_fn(|i| if i < LANES { f.mul(root, c[i]) } else { c[i - LANES] })
+            }));
+        }
+        let scales: Vec<_> = (0..length).map(|_| nonzero(f, rng)).collect();
+        let hints = scales.iter().map(|&scale| ring.arithmetic.hint(scale)).collect();
+        Self { ring, rows, products, scales: [scales, hints], places: permutation(rng, length) }
+    }
+
+    /// Adds each row of `x`, times its matrix, to that row of `y`.
+    fn add_products(
+        &self,
+        products: &[Toeplitz<F::Word>],
+        x: &[Lanes<F::Word>],
+        y: &mut [Lanes<F::Word>],
+    ) {
+        let f = self.ring.arithmetic;
+        on!(
+            self.ring.simd,
+            for ((diagonals, x), y) in products.iter().zip(x).zip(y) {
+                let mut sums = Sums::<A, LANES>::new(f);
+                sums.combine(LANES, |j| x[j], |j| &diagonals[LANES - j..].as_chunks().0[0]);
+                sums.finish(y);
+            }
+        );
+    }
+
+    fn scale(&self, codeword: &mut [F::Word]) {
+        let (f, [scales, hints]) = (self.ring.arithmetic, &self.scales);
+        on!(
+            self.ring.simd,
+            for ((x, &scale), &hint) in codeword.iter_mut().zip(scales).zip(hints) {
+                *x = f.times(scale, hint, *x);
+            }
+        );
+    }
+
+    /// Room for a message and for a codeword, both zero.
+    fn split<'a>(
+        &self,
+        scratch: &'a mut [F::Word],
+    ) -> (&'a mut [Lanes<F::Word>], &'a mut [Lanes<F::Word>]) {
+        let room = aligned(scratch, self.rows * LANES + self.places.len()).0;
+        room.fill(0.into());
+        room.as_chunks_mut().0.split_at_mut(self.rows)
+    }
+}
+
+impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F, A> {
+    fn scratch_len(&self) -> usize {
+        alignment_slack::<F::Word>() + self.rows * LANES + self.places.len()
+    }
+
+    fn encode(&self, message: &[F::Word], word: &mut [F::Word], scratch: &mut [F::Word]) {
+        let (values, codeword) = self.split(scratch);
+        values.as_flattened_mut().copy_from_slice(message);
+        self.ring.transform.apply(Step::Evaluate, values, 1);
+        for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
+        {
+            self.add_products(products, values, part);
+            self.ring.transform.apply(Step::Interpolate, part, 1);
+        }
+        self.scale(codeword.as_flattened_mut());
+        let (f, codeword) = (self.ring.arithmetic, codeword.as_flattened());
+        word.iter_mut()
+            .zip(&self.places)
+            .for_each(|(y, &at)| *y = f.add(*y, codeword[at as usize]));
+    }
+
+    fn encode_transposed(
+        &self,
+        word: &[F::Word],
+        message: &mut [F::Word],
+        scratch: &mut [F::Word],
+    ) {
+        let (values, codeword) = self.split(scratch);
+        word.iter()
+            .zip(&self.places)
+            .for_each(|(&x, &at)| codeword.as_flattened_mut()[at as usize] = x);
+        self.scale(codeword.as_flattened_mut());
+        for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
+        {
+            part.as_flattened_mut().reverse();
+            self.ring.transform.apply(Step::Evaluate, part, 1);
+            self.add_products(products, part, values);
+        }
+        self.ring.transform.apply(Step::Interpolate, values, 1);
+        let sums = message.iter_mut().zip(values.as_flattened().iter().rev());
+        sums.for_each(|(y, &x)| *y = self.ring.arithmetic.add(*y, x));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use trapmat_core::internal::Simd;
+    use trapmat_field::internal::Builder;
+    use trapmat_field::{Operator, Options, Prime32};
+
+    use super::*;
+    use crate::McElieceField;
+    use crate::family::Family;
+
+    #[test]
+    fn the_generator_is_scaled_and_permuted_circulants() {
+        let (f, seed, options) = (Prime32::BABY_BEAR, 3.into(), Options::new());
+        for (n, k) in [(32, 16), (384, 128)] {
+            let sampler = f.sampler(
+                Family::QuasiCyclic(8),
+                McElieceLevel::new(n, k, k),
+                Simd::new(&options).unwrap(),
+            );
+            let g = Builder::new(f, &options)
+                .unwrap()
+                .finish(sampler.unwrap()(&seed), false)
+                .to_dense()
+                .unwrap();
+            let rng = &mut stream(&seed, "code", 0);
+            let columns: Vec<u32> = (0..n).map(|_| f.sample(rng)).collect();
+            let scales: Vec<u32> = (0..n).map(|_| nonzero(f, rng)).collect();
+            for (row, at) in permutation(rng, n).into_iter().map(|at| at as usize).enumerate() {
+                let entry = |j| f.mul(scales[at], columns[at / k * k + (at + k - j) % k]);
+                assert_eq!(g.row(row), (0..k).map(entry).collect::<Vec<_>>());
+            }
+        }
+    }
+}

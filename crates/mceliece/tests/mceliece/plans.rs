@@ -1,0 +1,114 @@
+//! The planner's promises, and what a spec refuses.
+
+use trapmat_mceliece::Code::{Goppa, QuasiCyclic};
+use trapmat_mceliece::{
+    DenseMatrix, Error, FieldId, Gf2, Hardness, McElieceLevel, McElieceSpec, Operator, Prime32,
+};
+
+use crate::{default, planned};
+
+#[test]
+fn every_level_has_a_constant_rate_and_a_long_code() {
+    let shapes = [(1 << 16, 1 << 16), (70_001, 99_999), (1 << 28, 20_000), (1 << 28, 1 << 28)];
+    let cases = [
+        (Goppa, "gf2"),
+        (Goppa, "babybear"),
+        (Goppa, "65537"),
+        (QuasiCyclic, "goldilocks"),
+        (QuasiCyclic, "3329"),
+    ];
+    for ((code, field), (rows, cols)) in
+        cases.into_iter().flat_map(|case| shapes.map(|shape| (case, shape)))
+    {
+        let spec = default(code, field.parse::<FieldId>().unwrap(), rows, cols);
+        assert!(spec.expected_speedup() > 1.0, "{spec:?}");
+        for level in spec.plan() {
+            assert!(
+                (3 * level.dimension..=10 * level.dimension).contains(&level.length),
+                "{spec:?}"
+            );
+            assert!(
+                level.length >= 512 && (field != "gf2" || level.dimension >= level.width + 31),
+                "{spec:?}"
+            );
+        }
+    }
+    assert_eq!(default(Goppa, Gf2, 1 << 20, 64).plan(), []);
+    assert!(default(Goppa, Gf2, 1 << 20, 1 << 20).memory() < 1 << 30);
+}
+
+/// A square binary `S` is singular 71% of the time. With 40 seeds, none is with probability 10⁻²¹.
+#[test]
+fn a_square_s_loses_rank_and_one_with_spare_rows_does_not() {
+    let deficient = |width| {
+        let rank = |seed: u64| {
+            let spec = McElieceSpec::from_plan(
+                Goppa,
+                Gf2,
+                512,
+                width,
+                [McElieceLevel::new(512, 126, width)],
+                seed,
+            );
+            DenseMatrix::new(Gf2, spec.unwrap().build(Gf2).unwrap().to_dense().unwrap())
+                .unwrap()
+                .rank()
+                .unwrap()
+        };
+        (0..40).filter(|&seed| rank(seed) < width).count()
+    };
+    assert!(deficient(126) > 0 && deficient(95) == 0);
+}
+
+#[test]
+fn refusals_give_the_reason_and_point_to_lpn() {
+    let cases = [
+        (Goppa, "mersenne31", "only 2^1 does"),
+        (Goppa, "gf256", "not a prime field"),
+        (Goppa, "257", "neither"),
+        (QuasiCyclic, "gf2", "too small"),
+    ];
+    let message = |code, field: &str, hardness| {
+        McElieceSpec::new(code, field.parse::<FieldId>().unwrap(), 9, 9, hardness, 0)
+            .unwrap_err()
+            .to_string()
+    };
+    for (code, field, reason) in cases {
+        let message = message(code, field, Hardness::Algorithmic);
+        assert!(message.contains(reason) && message.contains("LPN"), "{message}");
+    }
+    assert!(message(Goppa, "gf2", Hardness::Bits(128)).contains("use LPN"));
+}
+
+#[test]
+fn impossible_and_huge_plans_are_refused() {
+    let levels = [
+        [0, 0, 0],
+        [4, 2, 1],
+        [1024, 255, 200],
+        [1024, 330, 300],
+        [1000, 256, 256],
+        [1024, 256, 257],
+        [usize::MAX, 16, 1],
+    ];
+    for [n, k, width] in levels {
+        for (code, field) in [
+            (Goppa, Gf2.into()),
+            (Goppa, FieldId::from(Prime32::BABY_BEAR)),
+            (QuasiCyclic, Prime32::BABY_BEAR.into()),
+        ] {
+            let spec = McElieceSpec::from_plan(
+                code,
+                field,
+                999,
+                999,
+                [McElieceLevel::new(n, k, width)],
+                0,
+            );
+            assert!(matches!(spec, Err(Error::Parameter { name: "plan", .. })), "{spec:?}");
+        }
+    }
+    let huge = planned(Goppa, Gf2, (1 << 28, 1 << 28), &[[128, 7, 1]]);
+    assert!(matches!(huge.build(Gf2), Err(Error::Memory { .. })));
+    assert!(planned(Goppa, Gf2, (128, 7), &[[128, 7, 7]]).build(Prime32::new(2).unwrap()).is_err());
+}
