@@ -62,6 +62,29 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 
 const CACHE_LINE: usize = 64;
 
+/// How far ahead [`read_ahead`] looks: what arrives from memory in the time of one miss, and more.
+const AHEAD: usize = 2048;
+
+/// Asks for the memory that lies a little after `items`, and is as long. A loop that streams a
+/// table needs it: the CPU's own guesses stop at every page.
+#[inline(always)]
+pub fn read_ahead<T: ?Sized>(items: &T) {
+    for offset in (0..size_of_val(items)).step_by(CACHE_LINE) {
+        prefetch(std::ptr::from_ref(items).cast::<u8>().wrapping_add(AHEAD + offset));
+    }
+}
+
+/// Asks for the cache line of any address, valid or not.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and every x86-64 CPU has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
 /// The most words that [`aligned`] skips.
 pub const fn alignment_slack<W>() -> usize {
     CACHE_LINE / size_of::<W>()

@@ -8,7 +8,7 @@ use trapmat_core::internal::zeros;
 use trapmat_core::{Layout, Result, Seed, Word};
 
 use crate::Field;
-use crate::kernels::{Dense, Form, Kernels, Sparse};
+use crate::kernels::{Dense, Form, Kernels, Places, Position, Sparse};
 use crate::linear::{Job, Linear, Map};
 use crate::operator::Builder;
 use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
@@ -80,14 +80,14 @@ impl<F: Field> Builder<F> {
     }
 
     /// For each row a uniform subset of the columns, by Floyd's algorithm, in the order drawn.
-    fn places<P: Word + Into<u32>>(
+    fn places<P: Word + Position>(
         &self,
         rng: &mut Stream,
         rows: usize,
         cols: usize,
         weight: usize,
         narrow: impl Fn(usize) -> P,
-    ) -> Result<Vec<P>> {
+    ) -> Result<Places<P>> {
         let mut places: Vec<P> = zeros("the matrix", rows, weight, self.max_memory)?;
         let mut taken = vec![0_u64; cols.div_ceil(64)];
         for row in places.chunks_exact_mut(weight) {
@@ -97,9 +97,9 @@ impl<F: Field> Builder<F> {
                 taken[at / 64] |= 1 << (at % 64);
                 *place = narrow(at);
             }
-            row.iter().for_each(|&at| taken[at.into() as usize / 64] = 0);
+            row.iter().for_each(|&at| taken[at.index() / 64] = 0);
         }
-        Ok(places)
+        Ok(Places::new(places, cols, weight))
     }
 }
 
@@ -129,8 +129,8 @@ impl<W: Word> Linear<W> for DenseTile<W> {
 }
 
 enum Positions {
-    Narrow(Vec<u16>),
-    Wide(Vec<u32>),
+    Narrow(Places<u16>),
+    Wide(Places<u32>),
 }
 
 struct NoiseTile<W> {
@@ -156,14 +156,12 @@ impl<W: Word> Linear<W> for NoiseTile<W> {
     }
 
     fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
-        let Self { weight, ref values, ref kernels, .. } = *self;
+        let Self { rows, ref values, ref kernels, .. } = *self;
         match &self.positions {
-            Positions::Narrow(positions) => {
-                kernels.narrow(job, Sparse { weight, positions, values }, x, y, scratch)
+            Positions::Narrow(places) => {
+                kernels.narrow(job, Sparse { rows, places, values }, x, y, scratch)
             }
-            Positions::Wide(positions) => {
-                kernels.wide(job, Sparse { weight, positions, values }, x, y)
-            }
+            Positions::Wide(places) => kernels.wide(job, Sparse { rows, places, values }, x, y),
         }
     }
 }

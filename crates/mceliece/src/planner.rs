@@ -23,6 +23,7 @@ pub(crate) fn spare_rows(field: &FieldId) -> usize {
 
 /// The dimension of the square of the dual of a Goppa code of degree `t`, were it long enough
 /// (Faugère, Gauthier-Umaña, Otmani, Perret and Tillich). The second case is for large fields.
+/// Once it has reached the length, every higher degree has a full square.
 pub(crate) fn square_dimension(is_binary: bool, m: usize, t: usize) -> i128 {
     let e = t.next_power_of_two().ilog2() + 1;
     let (m, t) = (m as i128, t as i128);
@@ -54,8 +55,8 @@ impl Planner<'_> {
             );
             let t = (width + spare).div_ceil(m);
             // Even half the degree must be out of the square-code test's reach.
-            let is_safe =
-                square_dimension(self.family == Family::BinaryGoppa, m, t / 2) > length as i128;
+            let is_binary = self.family == Family::BinaryGoppa;
+            let is_safe = (3..=t / 2).any(|t| square_dimension(is_binary, m, t) > length as i128);
             (is_safe && length >= 6 * m * t / 2 && length <= 10 * m * t)
                 .then_some(McElieceLevel::new(length, m * t, width))
         };

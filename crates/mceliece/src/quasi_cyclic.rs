@@ -6,7 +6,7 @@
 //!
 //! This file defines matrices.
 
-use trapmat_core::internal::{aligned, alignment_slack, on};
+use trapmat_core::internal::{aligned, alignment_slack, on, read_ahead};
 use trapmat_field::internal::{Arithmetic, Stream, Sums, nonzero, stream};
 use trapmat_field::{Field, Plain};
 
@@ -73,7 +73,8 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
             self.ring.simd,
             for ((diagonals, x), y) in products.iter().zip(x).zip(y) {
                 let mut sums = Sums::<A, LANES>::new(f);
-                sums.combine(LANES, |j| x[j], |j| &diagonals[LANES - j..].as_chunks().0[0]);
+                read_ahead(diagonals);
+                sums.combine(x, |j| &diagonals[LANES - j..].as_chunks().0[0]);
                 sums.finish(y);
             }
         );

@@ -92,20 +92,18 @@ impl<A: Arithmetic, const N: usize> Sums<A, N> {
         }
     }
 
-    /// Adds `scale(j)·lanes(j)` for each `j` below `count`.
+    /// Adds `scales[j]·lanes(j)` for each `j`.
     #[inline(always)]
-    pub fn combine<'a>(
-        &mut self,
-        count: usize,
-        scale: impl Fn(usize) -> A::Word,
-        lanes: impl Fn(usize) -> &'a [A::Word; N],
-    ) {
-        for j in (0..count / 4).map(|j| 4 * j) {
-            let a = [&[scale(j); N], &[scale(j + 1); N], &[scale(j + 2); N], &[scale(j + 3); N]];
+    pub fn combine<'a>(&mut self, scales: &[A::Word], lanes: impl Fn(usize) -> &'a [A::Word; N]) {
+        let mut j = 0;
+        while j + 4 <= scales.len() {
+            let a =
+                [&[scales[j]; N], &[scales[j + 1]; N], &[scales[j + 2]; N], &[scales[j + 3]; N]];
             self.add_four(a, [lanes(j), lanes(j + 1), lanes(j + 2), lanes(j + 3)]);
+            j += 4;
         }
-        for j in count / 4 * 4..count {
-            self.add(&[scale(j); N], lanes(j));
+        for (j, &scale) in scales.iter().enumerate().skip(j) {
+            self.add(&[scale; N], lanes(j));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The kernels of packed GF(2). A panel is bit-sliced: each entry is one bit of 256 vectors.
 
-use trapmat_core::internal::{Simd, on};
+use trapmat_core::internal::{Simd, on, read_ahead};
 use trapmat_core::{Direction, Layout, Packed};
 
 use super::{Dense, Form, Kernels, Position, Sparse};
@@ -45,6 +45,7 @@ fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
     for (i, row) in m.words.chunks_exact(Packed::words(m.cols)).enumerate() {
         let ((row, tail), mut sums) = (row.as_chunks::<8>(), [0; 8]);
         for (a, x) in row.iter().zip(x) {
+            read_ahead(a);
             for lane in 0..8 {
                 sums[lane] ^= a[lane] & x[lane];
             }
@@ -103,7 +104,8 @@ fn gather(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) 
             *bytes = (own_bits + 0x7f7f_7f7f_7f7f_7f7f).to_le_bytes();
         }
     }
-    for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+    for i in 0..m.rows {
+        let row = m.places.row(i);
         let ((eights, tail), mut sums) = (row.as_chunks::<8>(), [0; 2]);
         for at in eights {
             for j in 0..8 {
@@ -122,7 +124,7 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
         x,
         #[inline(always)]
         |i| {
-            for at in &m.positions[i * m.weight..][..m.weight] {
+            for at in m.places.row(i) {
                 bytes[at.index()] ^= 1;
             }
         },
@@ -138,7 +140,8 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
 #[inline(always)]
 fn sparse_wide(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u64]) {
     if is_forward {
-        for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+        for i in 0..m.rows {
+            let row = m.places.row(i);
             let sum = row.iter().fold(0, |sum, at| sum ^ x[at.index() / 64] >> (at % 64));
             y[i / 64] ^= (sum & 1) << (i % 64);
         }
@@ -147,7 +150,7 @@ fn sparse_wide(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u6
             x,
             #[inline(always)]
             |i| {
-                for at in &m.positions[i * m.weight..][..m.weight] {
+                for at in m.places.row(i) {
                     y[at.index() / 64] ^= 1 << (at % 64);
                 }
             },
@@ -162,7 +165,8 @@ fn sparse_panel<P: Position>(
     x: &[Slice],
     y: &mut [Slice],
 ) {
-    for (i, row) in m.positions.chunks_exact(m.weight).enumerate() {
+    for i in 0..m.rows {
+        let row = m.places.row(i);
         if is_forward {
             let mut sum = y[i];
             for at in row {

@@ -1,5 +1,7 @@
 //! Dense products with one entry in each word.
 
+use trapmat_core::internal::{prefetch, read_ahead};
+
 use super::arithmetic::{Sum, Sums};
 use super::{Arithmetic, Dense, Lanes};
 
@@ -17,9 +19,11 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
         let mut sums = Sums::<A, N>::new(self.0);
         for (a, b) in a.iter().zip(b) {
+            read_ahead(a);
             sums.add_four(a.each_ref(), b.each_ref());
         }
         for (a, b) in a_rest.iter().zip(b_rest) {
+            read_ahead(a);
             sums.add(a, b);
         }
         let (mut low, mut high) = sums.total();
@@ -53,6 +57,9 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
                 let rows =
                     row(4 * i).iter().zip(row(4 * i + 1)).zip(row(4 * i + 2)).zip(row(4 * i + 3));
                 for (sums, (((a, b), c), d)) in sums.iter_mut().zip(rows) {
+                    for group in [a, b, c, d] {
+                        prefetch(group.as_ptr().wrapping_add(4 * m.cols));
+                    }
                     let mut local = *sums;
                     local.add_four([a, b, c, d], x.each_ref());
                     *sums = local;
@@ -88,18 +95,23 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[[A::Word; N]],
         y: &mut [[A::Word; N]],
     ) {
+        let mut columns = [[A::Word::from(0); PANEL_DEPTH]; N];
         for (band, y) in y.chunks_mut(PANEL_HEIGHT).enumerate() {
-            for (block, x) in x.chunks(PANEL_DEPTH).enumerate() {
-                for (i, y) in y.iter_mut().enumerate() {
-                    let (i, start) = (band * PANEL_HEIGHT + i, block * PANEL_DEPTH);
-                    let mut sums = Sums::<A, N>::new(self.0);
-                    if FORWARD {
-                        let row = &m.words[i * m.cols + start..][..x.len()];
-                        sums.combine(x.len(), |j| row[j], |j| &x[j]);
-                    } else {
-                        let column = &m.words[start * m.cols + i..];
-                        sums.combine(x.len(), |j| column[j * m.cols], |j| &x[j]);
+            for (start, x) in (0..).step_by(PANEL_DEPTH).zip(x.chunks(PANEL_DEPTH)) {
+                let count = y.len();
+                for (k, y) in y.iter_mut().enumerate() {
+                    let i = band * PANEL_HEIGHT + k;
+                    if !FORWARD && k % N == 0 {
+                        for j in 0..x.len() {
+                            let row = &m.words[(start + j) * m.cols + i..][..N.min(count - k)];
+                            prefetch(row.as_ptr().wrapping_add(N));
+                            columns.iter_mut().zip(row).for_each(|(column, &a)| column[j] = a);
+                        }
                     }
+                    let scales =
+                        if FORWARD { &m.words[i * m.cols + start..] } else { &columns[k % N] };
+                    let mut sums = Sums::<A, N>::new(self.0);
+                    sums.combine(&scales[..x.len()], |j| &x[j]);
                     sums.finish(y);
                 }
             }

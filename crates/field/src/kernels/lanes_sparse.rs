@@ -1,15 +1,19 @@
 //! Sparse products with one entry in each word.
 
+use trapmat_core::internal::read_ahead;
+
 use super::arithmetic::{Sum, Sums};
 use super::{Arithmetic, Lanes, Position, Sparse};
 
 /// The entries that are collected, or multiplied, before the next step takes them.
 const RUN: usize = 256;
 
-impl<'a, W, P> Sparse<'a, W, P> {
+impl<'a, W, P: Position> Sparse<'a, W, P> {
     #[inline(always)]
-    fn rows(self) -> impl Iterator<Item = (&'a [P], &'a [W])> {
-        self.positions.chunks_exact(self.weight).zip(self.values.chunks_exact(self.weight))
+    fn values(self, row: usize) -> &'a [W] {
+        let values = &self.values[row * self.places.weight()..][..self.places.weight()];
+        read_ahead(values);
+        values
     }
 }
 
@@ -23,23 +27,25 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [A::Word],
     ) {
         let mut run = [A::Word::from(0); RUN];
-        for ((positions, values), y) in m.rows().zip(y) {
+        for (row, y) in y.iter_mut().enumerate() {
+            let (values, x) = (m.values(row), m.places.select(row, x));
             let (mut low, mut high) = Sum::<A>::default();
             if A::GATHERS_FIRST {
-                for (positions, values) in positions.chunks(RUN).zip(values.chunks(RUN)) {
-                    run.iter_mut().zip(positions).for_each(|(to, at)| *to = x[at.index()]);
-                    (low, high) = self.0.merge((low, high), self.dot(values, &run[..values.len()]));
+                for (start, values) in (0..).step_by(RUN).zip(values.chunks(RUN)) {
+                    let run = &mut run[..values.len()];
+                    run.iter_mut().zip(start..).for_each(|(to, j)| *to = *x.get(j));
+                    (low, high) = self.0.merge((low, high), self.dot(values, run));
                 }
             } else {
-                let ((positions, last), (values, last_values)) =
-                    (positions.as_chunks::<4>(), values.as_chunks());
-                for (at, &values) in positions.iter().zip(values) {
-                    let x =
-                        [x[at[0].index()], x[at[1].index()], x[at[2].index()], x[at[3].index()]];
-                    self.0.accumulate_four(&mut low, &mut high, values, x);
+                let mut j = 0;
+                while j + 4 <= values.len() {
+                    let a = [values[j], values[j + 1], values[j + 2], values[j + 3]];
+                    let b = [*x.get(j), *x.get(j + 1), *x.get(j + 2), *x.get(j + 3)];
+                    self.0.accumulate_four(&mut low, &mut high, a, b);
+                    j += 4;
                 }
-                for (at, &value) in last.iter().zip(last_values) {
-                    self.0.accumulate(&mut low, &mut high, value, x[at.index()]);
+                for (j, &value) in values.iter().enumerate().skip(j) {
+                    self.0.accumulate(&mut low, &mut high, value, *x.get(j));
                 }
             }
             *y = self.0.add(*y, self.0.finish(low, high));
@@ -54,15 +60,29 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[A::Word],
         y: &mut [A::Word],
     ) {
-        let mut run = [A::Word::from(0); RUN];
-        for ((positions, values), &x) in m.rows().zip(x) {
-            let hint = self.0.hint(x);
-            for (positions, values) in positions.chunks(RUN).zip(values.chunks(RUN)) {
-                for (to, &value) in run.iter_mut().zip(values) {
-                    *to = self.0.times(x, hint, value);
+        let (f, mut run) = (self.0, [[A::Word::from(0); N]; RUN / 4]);
+        for (row, &x) in x.iter().enumerate() {
+            let (hint, weight, mut y) =
+                (f.hint(x), m.values(row).len(), m.places.select(row, &mut *y));
+            for start in (0..weight).step_by(N * run.len()) {
+                // Whole groups run on into the next row, which is cheaper than a ragged end.
+                let (len, values) =
+                    ((weight - start).min(N * run.len()), &m.values[row * weight + start..]);
+                let (groups, tail) =
+                    values[..len.next_multiple_of(N).min(values.len())].as_chunks::<N>();
+                for (terms, values) in run.iter_mut().zip(groups) {
+                    for i in 0..N {
+                        terms[i] = f.times(x, hint, values[i]);
+                    }
                 }
-                for (at, &term) in positions.iter().zip(&run) {
-                    y[at.index()] = self.0.add(y[at.index()], term);
+                let terms = run.as_flattened_mut();
+                terms[N * groups.len()..]
+                    .iter_mut()
+                    .zip(tail)
+                    .for_each(|(to, &a)| *to = f.times(x, hint, a));
+                for (j, &term) in (start..weight).zip(&terms[..len]) {
+                    let y = y.get_mut(j);
+                    *y = f.add(*y, term);
                 }
             }
         }
@@ -76,9 +96,10 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[[A::Word; N]],
         y: &mut [[A::Word; N]],
     ) {
-        for ((positions, values), y) in m.rows().zip(y) {
-            let mut sums = Sums::<A, N>::new(self.0);
-            sums.combine(m.weight, |j| values[j], |j| &x[positions[j].index()]);
+        for (row, y) in y.iter_mut().enumerate() {
+            let (values, x, mut sums) =
+                (m.values(row), m.places.select(row, x), Sums::<A, N>::new(self.0));
+            sums.combine(values, |j| x.get(j));
             sums.finish(y);
         }
     }
@@ -91,14 +112,14 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[[A::Word; N]],
         y: &mut [[A::Word; N]],
     ) {
-        for ((positions, values), &x) in m.rows().zip(x) {
-            let hints = x.map(|x| self.0.hint(x));
-            for (at, &value) in positions.iter().zip(values) {
-                let mut sum = y[at.index()];
+        for (row, &x) in x.iter().enumerate() {
+            let (hints, mut y) = (x.map(|x| self.0.hint(x)), m.places.select(row, &mut *y));
+            for (j, &value) in m.values(row).iter().enumerate() {
+                let mut sum = *y.get_mut(j);
                 for i in 0..N {
                     sum[i] = self.0.add(sum[i], self.0.times(x[i], hints[i], value));
                 }
-                y[at.index()] = sum;
+                *y.get_mut(j) = sum;
             }
         }
     }

@@ -7,10 +7,12 @@ mod bits;
 mod lanes;
 mod lanes_dense;
 mod lanes_sparse;
+mod places;
 
 pub use arithmetic::{Arithmetic, Sums};
 pub(crate) use bits::Bits;
 pub(crate) use lanes::Lanes;
+pub(crate) use places::{Places, Position};
 
 use crate::linear::Job;
 
@@ -30,24 +32,13 @@ pub struct Dense<'a, W> {
     pub words: &'a [W],
 }
 
-/// A matrix with `weight` entries in every row. Over packed GF(2) it has no `values`.
+/// A matrix with the same number of entries in every row. Over packed GF(2) it has no `values`.
 #[derive(Clone, Copy)]
 pub struct Sparse<'a, W, P> {
-    pub weight: usize,
-    pub positions: &'a [P],
+    pub rows: usize,
+    pub places: &'a Places<P>,
     pub values: &'a [W],
 }
-
-/// A column number.
-pub trait Position: Copy + Into<u32> {
-    #[inline(always)]
-    fn index(self) -> usize {
-        self.into() as usize
-    }
-}
-
-impl Position for u16 {}
-impl Position for u32 {}
 
 /// One field's loops on one backend. Inputs are reduced, and their spare bits are zero.
 pub trait Kernels<W>: Send + Sync {
