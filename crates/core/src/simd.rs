@@ -63,7 +63,7 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 const CACHE_LINE: usize = 64;
 
 /// How far ahead [`read_ahead`] looks: what arrives from memory in the time of one miss, and more.
-const AHEAD: usize = 2048;
+const AHEAD: usize = 4096;
 
 /// Asks for the memory that lies a little after `items`, and is as long. A loop that streams a
 /// table needs it: the CPU's own guesses stop at every page.
@@ -80,7 +80,7 @@ pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and every x86-64 CPU has SSE.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
     }
     let _ = address;
 }

@@ -58,8 +58,7 @@ pub mod internal {
     pub use crate::cost::{dense_row_time, sparse_row_time};
     #[cfg(feature = "ark")]
     pub use crate::fields::Direct;
-    pub use crate::fields::{Delayed32, Delayed64};
-    pub use crate::kernels::{Arithmetic, Form, Kernels, Sums};
+    pub use crate::kernels::{Arithmetic, ArithmeticTask, Form, Kernels, Sums};
     pub use crate::linear::{Job, Linear, Map, product, sum, transposed};
     pub use crate::operator::Builder;
     pub use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};

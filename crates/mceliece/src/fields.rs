@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use trapmat_core::internal::Simd;
-use trapmat_field::internal::{Arithmetic, Delayed32, Delayed64};
+use trapmat_field::internal::{Arithmetic, ArithmeticTask};
 use trapmat_field::{Error, Field, Gf2, Gf2m, Plain, Prime32, Prime64, Result};
 
 use crate::encoder::Sampler;
@@ -54,33 +54,30 @@ fn over_ring<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
     }
 }
 
-fn over_words<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
-    (field, arithmetic): (F, A),
-    family: Family,
-    level: McElieceLevel,
-    simd: Simd,
-) -> Result<Sampler<F::Word>> {
-    let rows = transform_rows(family, level)?;
-    let (transform, non_square) = Radix2::new(field, arithmetic, rows, simd);
-    let transform: Arc<dyn Transform<F::Word>> = Arc::new(transform);
-    Ok(over_ring(Ring { field, arithmetic, transform, non_square, simd }, family, level))
+/// Makes the sampler over a word-size prime.
+struct OverWords<F>(F, Family, McElieceLevel, Simd);
+
+impl<F: Field<Layout = Plain>> ArithmeticTask<F::Word> for OverWords<F> {
+    type Output = Result<Sampler<F::Word>>;
+
+    fn run<A: Arithmetic<Word = F::Word>>(self, arithmetic: A) -> Self::Output {
+        let Self(field, family, level, simd) = self;
+        let (transform, non_square) =
+            Radix2::new(field, arithmetic, transform_rows(family, level)?, simd);
+        let transform: Arc<dyn Transform<F::Word>> = Arc::new(transform);
+        Ok(over_ring(Ring { field, arithmetic, transform, non_square, simd }, family, level))
+    }
 }
 
 impl McElieceField for Prime32 {
     fn sampler(self, family: Family, level: McElieceLevel, simd: Simd) -> Result<Sampler<u32>> {
-        match self.modulus() >> 31 {
-            0 => over_words((self, Delayed32::<true>::new(self)), family, level, simd),
-            _ => over_words((self, Delayed32::<false>::new(self)), family, level, simd),
-        }
+        self.with_arithmetic(simd, OverWords(self, family, level, simd))
     }
 }
 
 impl McElieceField for Prime64 {
     fn sampler(self, family: Family, level: McElieceLevel, simd: Simd) -> Result<Sampler<u64>> {
-        match self {
-            Self::GOLDILOCKS => over_words((self, Delayed64::<true>(self)), family, level, simd),
-            _ => over_words((self, Delayed64::<false>(self)), family, level, simd),
-        }
+        self.with_arithmetic(simd, OverWords(self, family, level, simd))
     }
 }
 

@@ -142,7 +142,7 @@ mod tests {
     #[test]
     fn the_formula_gives_the_measured_squares_and_their_reach() {
         assert_eq!([5, 8, 13].map(|t| square_dimension(true, 12, t)), [990, 2016, 3666]);
-        let reach = |m: usize| (3..400).rfind(|&t| square_dimension(true, m, t) < 1 << m);
+        let reach = |m: usize| (3..400).find(|&t| square_dimension(true, m, t + 1) >= 1 << m);
         assert_eq!([10, 12, 13, 16, 20].map(reach), [7, 14, 19, 46, 156].map(Some));
     }
 

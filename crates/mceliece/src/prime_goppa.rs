@@ -129,7 +129,8 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for PrimeGoppa<F,
 mod tests {
     use std::sync::Arc;
 
-    use trapmat_field::internal::{Builder, Delayed32};
+    use trapmat_core::internal::Simd;
+    use trapmat_field::internal::{ArithmeticTask, Builder};
     use trapmat_field::{DenseMatrix, Operator, Options, Prime32};
 
     use super::*;
@@ -139,10 +140,23 @@ mod tests {
     /// modulo `g`, where `1/(x − α)` is `−(g(x) − g(α))/((x − α)·g(α))`.
     #[test]
     fn the_generator_is_direct_evaluation_and_kills_goppa_codewords() {
-        let (f, level, seed) =
-            (Prime32::new(7681).unwrap(), McElieceLevel::new(128, 20, 20), 4.into());
-        let (builder, arithmetic) =
-            (Builder::new(f, &Options::new()).unwrap(), Delayed32::<true>::new(f));
+        let f = Prime32::new(7681).unwrap();
+        f.with_arithmetic(Simd::new(&Options::new()).unwrap(), Check(f));
+    }
+
+    struct Check(Prime32);
+
+    impl ArithmeticTask<u32> for Check {
+        type Output = ();
+
+        fn run<A: Arithmetic<Word = u32>>(self, arithmetic: A) {
+            check(self.0, arithmetic);
+        }
+    }
+
+    fn check(f: Prime32, arithmetic: impl Arithmetic<Word = u32>) {
+        let (level, seed) = (McElieceLevel::new(128, 20, 20), 4.into());
+        let builder = Builder::new(f, &Options::new()).unwrap();
         let (transform, non_square) = Radix2::new(f, arithmetic, 8, builder.simd);
         let ring = Ring {
             field: f,

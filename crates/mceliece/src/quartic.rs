@@ -1,7 +1,7 @@
 //! `K = GF(p)[y] / (y⁴ − γ)`, 16 elements at a time. `γ` is the least non-square; since
 //! `p ≡ 1 (mod 4)`, that is a field. The trace of an element is 4 times its constant term.
 
-use trapmat_core::internal::on;
+use trapmat_core::internal::{on, read_ahead};
 use trapmat_field::Field;
 use trapmat_field::internal::{Arithmetic, Sums};
 
@@ -35,10 +35,11 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Ring<F, A> {
         on!(
             self.simd,
             for ((a, b), y) in a.iter().zip(b).zip(y) {
+                read_ahead(a);
                 // The coefficients of `b` from `y⁻³` to `y³`.
                 let mut wrapped = [b[1], b[2], b[3], b[0], b[1], b[2], b[3]];
-                for x in wrapped[..3].as_flattened_mut() {
-                    *x = f.times(gamma, hint, *x);
+                for x in &mut wrapped[..3] {
+                    *x = f.scale_lanes((gamma, hint), x);
                 }
                 for (y, b) in y.iter_mut().zip(wrapped.windows(DEGREE)) {
                     let mut sums = Sums::<A, LANES>::new(f);
@@ -66,11 +67,11 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Ring<F, A> {
         b: &Quartics<F::Word>,
     ) -> Quartics<F::Word> {
         let (f, hint) = (self.arithmetic, self.arithmetic.hint(scale));
-        let sums = a.as_flattened_mut().iter_mut().zip(b.as_flattened());
+        let sums = a.iter_mut().zip(b);
         on!(
             self.simd,
-            for (a, &b) in sums {
-                *a = f.add(*a, f.times(scale, hint, b));
+            for (a, b) in sums {
+                *a = f.add_lanes(a, &f.scale_lanes((scale, hint), b));
             }
         );
         a

@@ -74,18 +74,25 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
             for ((diagonals, x), y) in products.iter().zip(x).zip(y) {
                 let mut sums = Sums::<A, LANES>::new(f);
                 read_ahead(diagonals);
-                sums.combine(x, |j| &diagonals[LANES - j..].as_chunks().0[0]);
+                let column = |j: usize| &diagonals[LANES - j..].as_chunks().0[0];
+                for (j, &x) in (0..LANES).step_by(4).zip(x.as_chunks().0) {
+                    sums.add_four_scaled(
+                        x,
+                        [column(j), column(j + 1), column(j + 2), column(j + 3)],
+                    );
+                }
                 sums.finish(y);
             }
         );
     }
 
-    fn scale(&self, codeword: &mut [F::Word]) {
-        let (f, [scales, hints]) = (self.ring.arithmetic, &self.scales);
+    fn scale(&self, codeword: &mut [Lanes<F::Word>]) {
+        let (f, [scales, hints]) =
+            (self.ring.arithmetic, self.scales.each_ref().map(|all| all.as_chunks().0));
         on!(
             self.ring.simd,
-            for ((x, &scale), &hint) in codeword.iter_mut().zip(scales).zip(hints) {
-                *x = f.times(scale, hint, *x);
+            for ((x, scales), hints) in codeword.iter_mut().zip(scales).zip(hints) {
+                *x = f.times_lanes(scales, hints, x);
             }
         );
     }
@@ -115,7 +122,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
             self.add_products(products, values, part);
             self.ring.transform.apply(Step::Interpolate, part, 1);
         }
-        self.scale(codeword.as_flattened_mut());
+        self.scale(codeword);
         let (f, codeword) = (self.ring.arithmetic, codeword.as_flattened());
         word.iter_mut()
             .zip(&self.places)
@@ -132,7 +139,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         word.iter()
             .zip(&self.places)
             .for_each(|(&x, &at)| codeword.as_flattened_mut()[at as usize] = x);
-        self.scale(codeword.as_flattened_mut());
+        self.scale(codeword);
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
         {
             part.as_flattened_mut().reverse();

@@ -6,17 +6,34 @@ mod gf2;
 mod gf2m;
 mod prime32;
 mod prime64;
+#[cfg(target_arch = "x86_64")]
+mod vectorized;
 
 #[cfg(feature = "ark")]
 pub use ark::{Ark, Direct};
 pub use gf2::Gf2;
 pub use gf2m::Gf2m;
-pub use prime32::{Delayed32, Prime32};
-pub use prime64::{Delayed64, Prime64};
+pub use prime32::Prime32;
+pub use prime64::Prime64;
 use trapmat_core::{Error, Result};
 
 use crate::FieldId;
 use crate::id::Kind;
+
+/// Runs a task with a scalar arithmetic, in the backend's registers if it has any.
+macro_rules! vectorize {
+    ($scalar:expr, $simd:expr, $task:expr) => {{
+        let (scalar, _simd) = ($scalar, $simd);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(isa) = crate::kernels::Avx512::new(_simd) {
+            return $task.run(super::vectorized::Vectorized(scalar, isa));
+        } else if let Some(isa) = crate::kernels::Avx2::new(_simd) {
+            return $task.run(super::vectorized::Vectorized(scalar, isa));
+        }
+        $task.run(scalar)
+    }};
+}
+use vectorize;
 
 /// A field chosen at run time, in its narrowest representation.
 ///

@@ -3,6 +3,7 @@
 //! A sum of products is kept exactly, in two 64-bit halves, and reduced once. So the inner loops do
 //! not depend on the modulus, and every prime below 2³¹ runs as fast as a special one.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -11,7 +12,7 @@ use trapmat_core::{Plain, Result};
 
 use crate::field::Sealed;
 use crate::id::{Kind, check_prime};
-use crate::kernels::{Arithmetic, Kernels, Lanes};
+use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, MakeLanes};
 use crate::sample::uniform_below;
 use crate::{Field, FieldId};
 
@@ -45,6 +46,15 @@ impl Prime32 {
     pub const fn modulus(self) -> u32 {
         self.0
     }
+
+    /// Runs a task with the fastest arithmetic for this prime and backend.
+    #[doc(hidden)]
+    pub fn with_arithmetic<T: ArithmeticTask<u32>>(self, simd: Simd, task: T) -> T::Output {
+        match self.0 >> 31 {
+            0 => super::vectorize!(Delayed32::<true>::new(self), simd, task),
+            _ => task.run(Delayed32::<false>::new(self)),
+        }
+    }
 }
 
 impl Sealed for Prime32 {}
@@ -73,7 +83,7 @@ impl Field for Prime32 {
     #[inline(always)]
     fn add(self, a: u32, b: u32) -> u32 {
         let gap = self.0.wrapping_sub(b);
-        if a >= gap { a - gap } else { a.wrapping_add(b) }
+        select_unpredictable(a >= gap, a.wrapping_sub(gap), a.wrapping_add(b))
     }
 
     #[inline(always)]
@@ -96,10 +106,7 @@ impl Field for Prime32 {
     }
 
     fn kernels(self, simd: Simd) -> Arc<dyn Kernels<u32>> {
-        match self.0 >> 31 {
-            0 => Arc::new(Lanes::<_, 16>(Delayed32::<true>::new(self), simd)),
-            _ => Arc::new(Lanes::<_, 16>(Delayed32::<false>::new(self), simd)),
-        }
+        self.with_arithmetic(simd, MakeLanes::<16>(simd))
     }
 }
 
@@ -111,15 +118,14 @@ fn wide(a: u32, b: u32) -> u64 {
 /// The kernels' arithmetic. `SMALL` says that the prime is below 2³¹, so that four products fit
 /// 64 bits and two elements fit 32.
 #[derive(Clone, Copy)]
-pub struct Delayed32<const SMALL: bool> {
-    field: Prime32,
+pub(super) struct Delayed32<const SMALL: bool> {
+    pub field: Prime32,
     /// 1, 2³² and 2⁶⁴ in the field, each with its hint.
-    powers: [(u32, u32); 3],
+    pub powers: [(u32, u32); 3],
 }
 
 impl<const SMALL: bool> Delayed32<SMALL> {
-    /// `SMALL` must be true of the field.
-    pub fn new(field: Prime32) -> Self {
+    fn new(field: Prime32) -> Self {
         let bare = Self { field, powers: [(0, 0); 3] };
         let powers = [0, 32, 64].map(|exponent| field.pow(field.reduce(2), exponent));
         Self { field, powers: powers.map(|power| (power, bare.hint(power))) }
@@ -179,7 +185,13 @@ impl<const SMALL: bool> Arithmetic for Delayed32<SMALL> {
 
     #[inline(always)]
     fn add(self, a: u32, b: u32) -> u32 {
-        if SMALL { (a + b).min((a + b).wrapping_sub(self.field.0)) } else { self.field.add(a, b) }
+        // A comparison here would be compiled to a branch, which is wrong half the time.
+        let (p, excess) = (self.field.0, a.wrapping_add(b).wrapping_sub(self.field.0));
+        if SMALL {
+            excess.wrapping_add(p & (excess as i32 >> 31) as u32)
+        } else {
+            self.field.add(a, b)
+        }
     }
 
     #[inline(always)]

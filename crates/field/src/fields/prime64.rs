@@ -9,7 +9,7 @@ use trapmat_core::{Plain, Result};
 
 use crate::field::Sealed;
 use crate::id::{Kind, check_prime};
-use crate::kernels::{Arithmetic, Kernels, Lanes};
+use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, MakeLanes};
 use crate::sample::uniform_below;
 use crate::{Field, FieldId};
 
@@ -41,6 +41,15 @@ impl Prime64 {
     /// The prime.
     pub const fn modulus(self) -> u64 {
         self.0
+    }
+
+    /// Runs a task with the fastest arithmetic for this prime and backend.
+    #[doc(hidden)]
+    pub fn with_arithmetic<T: ArithmeticTask<u64>>(self, simd: Simd, task: T) -> T::Output {
+        match self {
+            Self::GOLDILOCKS => super::vectorize!(Delayed64::<true>(self), simd, task),
+            _ => task.run(Delayed64::<false>(self)),
+        }
     }
 
     #[inline(always)]
@@ -104,10 +113,7 @@ impl Field for Prime64 {
     }
 
     fn kernels(self, simd: Simd) -> Arc<dyn Kernels<u64>> {
-        match self {
-            Self::GOLDILOCKS => Arc::new(Lanes::<_, 4>(Delayed64::<true>(self), simd)),
-            _ => Arc::new(Lanes::<_, 4>(Delayed64::<false>(self), simd)),
-        }
+        self.with_arithmetic(simd, MakeLanes::<8>(simd))
     }
 }
 
@@ -118,7 +124,7 @@ fn wide(a: u64, b: u64) -> u128 {
 
 /// The kernels' arithmetic, compiled apart for Goldilocks.
 #[derive(Clone, Copy)]
-pub struct Delayed64<const GOLDILOCKS: bool>(pub Prime64);
+pub(super) struct Delayed64<const GOLDILOCKS: bool>(Prime64);
 
 impl<const GOLDILOCKS: bool> Delayed64<GOLDILOCKS> {
     #[inline(always)]

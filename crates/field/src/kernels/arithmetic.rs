@@ -1,6 +1,7 @@
 //! What the loops need of a field with one entry in each word.
 
 use trapmat_core::Word;
+use trapmat_core::internal::read_ahead;
 
 /// Products, and sums of up to 2³⁰ products that are reduced only at the end. A sum is in two
 /// parts, so that an array of each part fills whole registers. Their defaults are zero.
@@ -55,6 +56,113 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
 
     /// `a·b`, given the hint of `a`.
     fn times(self, a: Self::Word, hint: Self::Word, b: Self::Word) -> Self::Word;
+
+    /// Adds `K` products, 1 or 4, to each of `N` sums. The sums may lie in any order that
+    /// [`finish_lanes`](Self::finish_lanes) undoes.
+    #[inline(always)]
+    fn accumulate_lanes<const N: usize, const K: usize>(
+        self,
+        low: &mut [Self::Low; N],
+        high: &mut [Self::High; N],
+        a: [&[Self::Word; N]; K],
+        b: [&[Self::Word; N]; K],
+    ) {
+        for i in 0..N {
+            match (&a[..], &b[..]) {
+                ([a, b, c, d], [w, x, y, z]) => {
+                    self.accumulate_four(
+                        &mut low[i],
+                        &mut high[i],
+                        [a[i], b[i], c[i], d[i]],
+                        [w[i], x[i], y[i], z[i]],
+                    );
+                }
+                _ => self.accumulate(&mut low[i], &mut high[i], a[0][i], b[0][i]),
+            }
+        }
+    }
+
+    /// [`finish`](Self::finish) in each lane.
+    #[inline(always)]
+    fn finish_lanes<const N: usize>(
+        self,
+        low: &[Self::Low; N],
+        high: &[Self::High; N],
+    ) -> [Self::Word; N] {
+        each_lane(
+            #[inline(always)]
+            |i| self.finish(low[i], high[i]),
+        )
+    }
+
+    /// [`add`](Self::add) in each lane.
+    #[inline(always)]
+    fn add_lanes<const N: usize>(
+        self,
+        a: &[Self::Word; N],
+        b: &[Self::Word; N],
+    ) -> [Self::Word; N] {
+        each_lane(
+            #[inline(always)]
+            |i| self.add(a[i], b[i]),
+        )
+    }
+
+    /// [`sub`](Self::sub) in each lane.
+    #[inline(always)]
+    fn sub_lanes<const N: usize>(
+        self,
+        a: &[Self::Word; N],
+        b: &[Self::Word; N],
+    ) -> [Self::Word; N] {
+        each_lane(
+            #[inline(always)]
+            |i| self.sub(a[i], b[i]),
+        )
+    }
+
+    /// [`times`](Self::times) in each lane.
+    #[inline(always)]
+    fn times_lanes<const N: usize>(
+        self,
+        a: &[Self::Word; N],
+        hint: &[Self::Word; N],
+        b: &[Self::Word; N],
+    ) -> [Self::Word; N] {
+        each_lane(
+            #[inline(always)]
+            |i| self.times(a[i], hint[i], b[i]),
+        )
+    }
+
+    /// Each lane of `b` times one element, which comes with its hint.
+    #[inline(always)]
+    fn scale_lanes<const N: usize>(
+        self,
+        (a, hint): (Self::Word, Self::Word),
+        b: &[Self::Word; N],
+    ) -> [Self::Word; N] {
+        self.times_lanes(&[a; N], &[hint; N], b)
+    }
+}
+
+/// As `array::from_fn`, which the compiler does not always inline.
+#[inline(always)]
+fn each_lane<W: Word, const N: usize>(lane: impl Fn(usize) -> W) -> [W; N] {
+    let mut words = [W::from(0); N];
+    for (i, word) in words.iter_mut().enumerate() {
+        *word = lane(i);
+    }
+    words
+}
+
+/// Something to do with a field's best [`Arithmetic`], whose type depends on the CPU.
+pub trait ArithmeticTask<W> {
+    /// What it gives.
+    type Output;
+
+    /// Does it.
+    fn run<A: Arithmetic<Word = W>>(self, arithmetic: A) -> Self::Output;
 }
 
 pub type Sum<A> = (<A as Arithmetic>::Low, <A as Arithmetic>::High);
@@ -77,33 +185,31 @@ impl<A: Arithmetic, const N: usize> Sums<A, N> {
     /// Adds `a·b`, lane by lane.
     #[inline(always)]
     pub fn add(&mut self, a: &[A::Word; N], b: &[A::Word; N]) {
-        for i in 0..N {
-            self.field.accumulate(&mut self.low[i], &mut self.high[i], a[i], b[i]);
-        }
+        self.field.accumulate_lanes(&mut self.low, &mut self.high, [a], [b]);
     }
 
     /// Adds four products, lane by lane.
     #[inline(always)]
     pub fn add_four(&mut self, a: [&[A::Word; N]; 4], b: [&[A::Word; N]; 4]) {
-        for i in 0..N {
-            let (a, b) =
-                ([a[0][i], a[1][i], a[2][i], a[3][i]], [b[0][i], b[1][i], b[2][i], b[3][i]]);
-            self.field.accumulate_four(&mut self.low[i], &mut self.high[i], a, b);
-        }
+        self.field.accumulate_lanes(&mut self.low, &mut self.high, a, b);
     }
 
-    /// Adds `scales[j]·lanes(j)` for each `j`.
+    /// Adds four multiples of groups of lanes.
     #[inline(always)]
-    pub fn combine<'a>(&mut self, scales: &[A::Word], lanes: impl Fn(usize) -> &'a [A::Word; N]) {
-        let mut j = 0;
-        while j + 4 <= scales.len() {
-            let a =
-                [&[scales[j]; N], &[scales[j + 1]; N], &[scales[j + 2]; N], &[scales[j + 3]; N]];
-            self.add_four(a, [lanes(j), lanes(j + 1), lanes(j + 2), lanes(j + 3)]);
-            j += 4;
+    pub fn add_four_scaled(&mut self, [a, b, c, d]: [A::Word; 4], x: [&[A::Word; N]; 4]) {
+        self.add_four([&[a; N], &[b; N], &[c; N], &[d; N]], x);
+    }
+
+    /// Adds `scales[j]·x[j]` for each `j`.
+    #[inline(always)]
+    pub fn combine(&mut self, scales: &[A::Word], x: &[[A::Word; N]]) {
+        let ((fours, rest), (x, last)) = (scales.as_chunks(), x.as_chunks::<4>());
+        for (&scales, x) in fours.iter().zip(x) {
+            read_ahead(&scales[0]);
+            self.add_four_scaled(scales, x.each_ref());
         }
-        for (j, &scale) in scales.iter().enumerate().skip(j) {
-            self.add(&[scale; N], lanes(j));
+        for (&scale, x) in rest.iter().zip(last) {
+            self.add(&[scale; N], x);
         }
     }
 
@@ -120,8 +226,6 @@ impl<A: Arithmetic, const N: usize> Sums<A, N> {
     /// Adds each sum to its lane of `y`.
     #[inline(always)]
     pub fn finish(&self, y: &mut [A::Word; N]) {
-        for (i, y) in y.iter_mut().enumerate() {
-            *y = self.field.add(*y, self.field.finish(self.low[i], self.high[i]));
-        }
+        *y = self.field.add_lanes(y, &self.field.finish_lanes(&self.low, &self.high));
     }
 }

@@ -124,7 +124,14 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
         x,
         #[inline(always)]
         |i| {
-            for at in m.places.row(i) {
+            let (eights, rest) = m.places.row(i).as_chunks::<8>();
+            // All eight places are read before any store; see `Places::scatter`.
+            for &places in eights {
+                for at in places {
+                    bytes[at.index()] ^= 1;
+                }
+            }
+            for at in rest {
                 bytes[at.index()] ^= 1;
             }
         },

@@ -1,13 +1,25 @@
 //! The kernels of a field with one entry in each word, `N` entries at a time.
 
+use std::sync::Arc;
+
 use trapmat_core::internal::{Simd, on};
 use trapmat_core::{Direction, Layout, Plain};
 
-use super::{Arithmetic, Dense, Form, Kernels, Position, Sparse};
+use super::{Arithmetic, ArithmeticTask, Dense, Form, Kernels, Position, Sparse};
 use crate::linear::Job;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<A, const N: usize>(pub A, pub Simd);
+
+pub(crate) struct MakeLanes<const N: usize>(pub Simd);
+
+impl<W, const N: usize> ArithmeticTask<W> for MakeLanes<N> {
+    type Output = Arc<dyn Kernels<W>>;
+
+    fn run<A: Arithmetic<Word = W>>(self, arithmetic: A) -> Self::Output {
+        Arc::new(Lanes::<A, N>(arithmetic, self.0))
+    }
+}
 
 impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     fn sparse<P: Position>(
@@ -29,10 +41,20 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         }
     }
 
+    /// `y += term(x)`, by groups of lanes and then by words.
     #[inline(always)]
-    fn update(x: &[A::Word], y: &mut [A::Word], new: impl Fn(A::Word, A::Word) -> A::Word) {
-        for (y, &x) in y.iter_mut().zip(x) {
-            *y = new(x, *y);
+    fn add_each(
+        self,
+        (x, y): (&[A::Word], &mut [A::Word]),
+        group: impl Fn(&[A::Word; N]) -> [A::Word; N],
+        word: impl Fn(A::Word) -> A::Word,
+    ) {
+        let ((x, x_tail), (y, y_tail)) = (x.as_chunks(), y.as_chunks_mut());
+        for (y, x) in y.iter_mut().zip(x) {
+            *y = self.0.add_lanes(y, &group(x));
+        }
+        for (y, &x) in y_tail.iter_mut().zip(x_tail) {
+            *y = self.0.add(*y, word(x));
         }
     }
 }
@@ -80,27 +102,19 @@ impl<A: Arithmetic, const N: usize> Kernels<A::Word> for Lanes<A, N> {
     }
 
     fn add(&self, x: &[A::Word], y: &mut [A::Word]) {
-        let field = self.0;
-        on!(
-            self.1,
-            Self::update(
-                x,
-                y,
-                #[inline(always)]
-                |x, y| field.add(x, y)
-            )
-        );
+        let this = *self;
+        on!(self.1, this.add_each((x, y), |x| *x, |x| x));
     }
 
     fn add_scaled(&self, scale: A::Word, x: &[A::Word], y: &mut [A::Word]) {
-        let (field, hint) = (self.0, self.0.hint(scale));
+        let (this, f, hint) = (*self, self.0, self.0.hint(scale));
         on!(
             self.1,
-            Self::update(
-                x,
-                y,
+            this.add_each(
+                (x, y),
                 #[inline(always)]
-                |x, y| field.add(field.times(scale, hint, x), y)
+                |x| f.scale_lanes((scale, hint), x),
+                |x| f.times(scale, hint, x)
             )
         );
     }

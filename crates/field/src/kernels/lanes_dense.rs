@@ -53,7 +53,6 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
             let mut sums = [Sums::<A, N>::new(self.0); STRIP];
             let (fours, rest) = x.as_chunks::<4>();
             for (i, x) in fours.iter().enumerate() {
-                let x = [[x[0]; N], [x[1]; N], [x[2]; N], [x[3]; N]];
                 let rows =
                     row(4 * i).iter().zip(row(4 * i + 1)).zip(row(4 * i + 2)).zip(row(4 * i + 3));
                 for (sums, (((a, b), c), d)) in sums.iter_mut().zip(rows) {
@@ -61,7 +60,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
                         prefetch(group.as_ptr().wrapping_add(4 * m.cols));
                     }
                     let mut local = *sums;
-                    local.add_four([a, b, c, d], x.each_ref());
+                    local.add_four_scaled(*x, [a, b, c, d]);
                     *sums = local;
                 }
             }
@@ -111,7 +110,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
                     let scales =
                         if FORWARD { &m.words[i * m.cols + start..] } else { &columns[k % N] };
                     let mut sums = Sums::<A, N>::new(self.0);
-                    sums.combine(&scales[..x.len()], |j| &x[j]);
+                    sums.combine(&scales[..x.len()], x);
                     sums.finish(y);
                 }
             }

@@ -26,29 +26,28 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[A::Word],
         y: &mut [A::Word],
     ) {
-        let mut run = [A::Word::from(0); RUN];
+        let (f, mut run) = (self.0, [A::Word::from(0); RUN]);
         for (row, y) in y.iter_mut().enumerate() {
-            let (values, x) = (m.values(row), m.places.select(row, x));
-            let (mut low, mut high) = Sum::<A>::default();
+            let (values, mut sum) = (m.values(row), Sum::<A>::default());
             if A::GATHERS_FIRST {
-                for (start, values) in (0..).step_by(RUN).zip(values.chunks(RUN)) {
-                    let run = &mut run[..values.len()];
-                    run.iter_mut().zip(start..).for_each(|(to, j)| *to = *x.get(j));
-                    (low, high) = self.0.merge((low, high), self.dot(values, run));
+                for (places, values) in m.places.row(row).chunks(RUN).zip(values.chunks(RUN)) {
+                    run.iter_mut().zip(places).for_each(|(to, at)| *to = x[at.index()]);
+                    sum = f.merge(sum, self.dot(values, &run[..values.len()]));
                 }
             } else {
-                let mut j = 0;
-                while j + 4 <= values.len() {
-                    let a = [values[j], values[j + 1], values[j + 2], values[j + 3]];
-                    let b = [*x.get(j), *x.get(j + 1), *x.get(j + 2), *x.get(j + 3)];
-                    self.0.accumulate_four(&mut low, &mut high, a, b);
-                    j += 4;
-                }
-                for (j, &value) in values.iter().enumerate().skip(j) {
-                    self.0.accumulate(&mut low, &mut high, value, *x.get(j));
-                }
+                m.places.gather(
+                    (row, values),
+                    x,
+                    &mut sum,
+                    #[inline(always)]
+                    |(low, high), a, b| {
+                        f.accumulate_four(low, high, a, [*b[0], *b[1], *b[2], *b[3]])
+                    },
+                    #[inline(always)]
+                    |(low, high), a, b| f.accumulate(low, high, a, *b),
+                );
             }
-            *y = self.0.add(*y, self.0.finish(low, high));
+            *y = f.add(*y, f.finish(sum.0, sum.1));
         }
     }
 
@@ -62,8 +61,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     ) {
         let (f, mut run) = (self.0, [[A::Word::from(0); N]; RUN / 4]);
         for (row, &x) in x.iter().enumerate() {
-            let (hint, weight, mut y) =
-                (f.hint(x), m.values(row).len(), m.places.select(row, &mut *y));
+            let (hint, weight) = (f.hint(x), m.values(row).len());
             for start in (0..weight).step_by(N * run.len()) {
                 // Whole groups run on into the next row, which is cheaper than a ragged end.
                 let (len, values) =
@@ -71,19 +69,20 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
                 let (groups, tail) =
                     values[..len.next_multiple_of(N).min(values.len())].as_chunks::<N>();
                 for (terms, values) in run.iter_mut().zip(groups) {
-                    for i in 0..N {
-                        terms[i] = f.times(x, hint, values[i]);
-                    }
+                    *terms = f.scale_lanes((x, hint), values);
                 }
                 let terms = run.as_flattened_mut();
                 terms[N * groups.len()..]
                     .iter_mut()
                     .zip(tail)
                     .for_each(|(to, &a)| *to = f.times(x, hint, a));
-                for (j, &term) in (start..weight).zip(&terms[..len]) {
-                    let y = y.get_mut(j);
-                    *y = f.add(*y, term);
-                }
+                m.places.scatter(
+                    (row, start),
+                    &terms[..len],
+                    y,
+                    #[inline(always)]
+                    |y, term| *y = f.add(*y, term),
+                );
             }
         }
     }
@@ -97,9 +96,16 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [[A::Word; N]],
     ) {
         for (row, y) in y.iter_mut().enumerate() {
-            let (values, x, mut sums) =
-                (m.values(row), m.places.select(row, x), Sums::<A, N>::new(self.0));
-            sums.combine(values, |j| x.get(j));
+            let mut sums = Sums::<A, N>::new(self.0);
+            m.places.gather(
+                (row, m.values(row)),
+                x,
+                &mut sums,
+                #[inline(always)]
+                |sums, a, b| sums.add_four_scaled(a, b),
+                #[inline(always)]
+                |sums, a, b| sums.add(&[a; N], b),
+            );
             sums.finish(y);
         }
     }
@@ -113,14 +119,16 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [[A::Word; N]],
     ) {
         for (row, &x) in x.iter().enumerate() {
-            let (hints, mut y) = (x.map(|x| self.0.hint(x)), m.places.select(row, &mut *y));
-            for (j, &value) in m.values(row).iter().enumerate() {
-                let mut sum = *y.get_mut(j);
-                for i in 0..N {
-                    sum[i] = self.0.add(sum[i], self.0.times(x[i], hints[i], value));
-                }
-                *y.get_mut(j) = sum;
-            }
+            let hints = x.map(|x| self.0.hint(x));
+            m.places.scatter(
+                (row, 0),
+                m.values(row),
+                y,
+                #[inline(always)]
+                |y, value| {
+                    *y = self.0.add_lanes(y, &self.0.times_lanes(&x, &hints, &[value; N]));
+                },
+            );
         }
     }
 }

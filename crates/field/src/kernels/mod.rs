@@ -8,11 +8,18 @@ mod lanes;
 mod lanes_dense;
 mod lanes_sparse;
 mod places;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
-pub use arithmetic::{Arithmetic, Sums};
+pub use arithmetic::{Arithmetic, ArithmeticTask, Sums};
 pub(crate) use bits::Bits;
-pub(crate) use lanes::Lanes;
+pub(crate) use lanes::{Lanes, MakeLanes};
 pub(crate) use places::{Places, Position};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {
+    arithmetic::Sum,
+    x86::{Avx2, Avx512, Isa},
+};
 
 use crate::linear::Job;
 

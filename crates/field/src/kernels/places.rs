@@ -49,35 +49,54 @@ impl<P: Position> Places<P> {
         places
     }
 
-    /// The entries of `x` at one row's places.
+    /// Calls `four` on each four of a row's `values` with the entries of `x` at their places, and
+    /// `one` on each that is left over.
     #[inline(always)]
-    pub fn select<X, T>(&self, row: usize, x: X) -> Selected<'_, P, X>
-    where
-        X: std::ops::Deref<Target = [T]>,
-    {
+    pub fn gather<'x, V: Copy, T, S>(
+        &self,
+        (row, values): (usize, &[V]),
+        x: &'x [T],
+        sum: &mut S,
+        four: impl Fn(&mut S, [V; 4], [&'x T; 4]),
+        one: impl Fn(&mut S, V, &'x T),
+    ) {
         assert!(x.len() >= self.cols, "the vector is shorter than a row");
-        Selected { places: self.row(row), x }
+        // SAFETY: every place is below `cols`, and `x` is that long.
+        let entry = |at: P| unsafe { x.get_unchecked(at.index()) };
+        let ((fours, rest), (values, last)) = (self.row(row).as_chunks(), values.as_chunks());
+        for (&[a, b, c, d], &values) in fours.iter().zip(values) {
+            four(sum, values, [entry(a), entry(b), entry(c), entry(d)]);
+        }
+        for (&at, &value) in rest.iter().zip(last) {
+            one(sum, value, entry(at));
+        }
     }
-}
 
-/// Some entries of a slice.
-pub struct Selected<'a, P, X> {
-    places: &'a [P],
-    x: X,
-}
-
-impl<'x, P: Position, T> Selected<'_, P, &'x [T]> {
+    /// Calls `update` on the entries of `y` at a row's places from number `start` on, each with
+    /// one of `terms`.
     #[inline(always)]
-    pub fn get(&self, j: usize) -> &'x T {
-        // SAFETY: every place is below `cols`, and `select` checked that the slice is that long.
-        unsafe { self.x.get_unchecked(self.places[j].index()) }
-    }
-}
-
-impl<P: Position, T> Selected<'_, P, &mut [T]> {
-    #[inline(always)]
-    pub fn get_mut(&mut self, j: usize) -> &mut T {
-        // SAFETY: as for `get`.
-        unsafe { self.x.get_unchecked_mut(self.places[j].index()) }
+    pub fn scatter<V: Copy, T>(
+        &self,
+        (row, start): (usize, usize),
+        terms: &[V],
+        y: &mut [T],
+        update: impl Fn(&mut T, V),
+    ) {
+        assert!(y.len() >= self.cols, "the vector is shorter than a row");
+        let places = &self.list[row * self.weight + start..][..terms.len()];
+        read_ahead(places);
+        // SAFETY: every place is below `cols`, and `y` is that long.
+        let mut apply = |at: P, term| update(unsafe { y.get_unchecked_mut(at.index()) }, term);
+        let ((eights, rest), (terms, last)) = (places.as_chunks::<8>(), terms.as_chunks::<8>());
+        // Reading eight places before any store matters where the CPU may not let a load pass a
+        // store whose address is unknown, as in many virtual machines.
+        for (&places, terms) in eights.iter().zip(terms) {
+            for i in 0..8 {
+                apply(places[i], terms[i]);
+            }
+        }
+        for (&at, &term) in rest.iter().zip(last) {
+            apply(at, term);
+        }
     }
 }

@@ -4,7 +4,7 @@ use trapmat_core::internal::{Simd, on};
 use trapmat_field::Field;
 use trapmat_field::internal::Arithmetic;
 
-use super::{LANES, Lanes, Step, Transform};
+use super::{Lanes, Step, Transform};
 
 /// The groups of lanes that are finished layer by layer, within the first cache.
 const CACHED: usize = 256;
@@ -52,20 +52,15 @@ impl<A: Arithmetic> Radix2<A> {
         let f = self.arithmetic;
         on!(
             self.simd,
-            for (block, &(w, hint)) in table.chunks_exact_mut(2 * half).zip(twiddles) {
+            for (block, &twiddle) in table.chunks_exact_mut(2 * half).zip(twiddles) {
                 let (upper, lower) = block.split_at_mut(half);
-                for (upper, lower) in upper.iter_mut().zip(lower) {
-                    let (mut a, mut b) = (*upper, *lower);
-                    for i in 0..LANES {
-                        if SPLIT {
-                            b[i] = f.times(w, hint, b[i]);
-                        }
-                        (a[i], b[i]) = (f.add(a[i], b[i]), f.sub(a[i], b[i]));
-                        if !SPLIT {
-                            b[i] = f.times(w, hint, b[i]);
-                        }
-                    }
-                    (*upper, *lower) = (a, b);
+                for (a, b) in upper.iter_mut().zip(lower) {
+                    (*a, *b) = if SPLIT {
+                        let term = f.scale_lanes(twiddle, b);
+                        (f.add_lanes(a, &term), f.sub_lanes(a, &term))
+                    } else {
+                        (f.add_lanes(a, b), f.scale_lanes(twiddle, &f.sub_lanes(a, b)))
+                    };
                 }
             }
         );

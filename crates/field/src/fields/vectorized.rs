@@ -1,0 +1,215 @@
+//! Groups of lanes in explicit registers, for primes below 2³¹ and for Goldilocks. The compiler's
+//! own vectors spend as long widening 32-bit words as multiplying them.
+
+use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
+
+use super::Prime64;
+use super::prime32::Delayed32;
+use super::prime64::Delayed64;
+use crate::kernels::{Arithmetic, Isa, Sum};
+
+/// The scalar arithmetic `A`, with its operations on lanes in the registers of `V`.
+#[derive(Clone, Copy)]
+pub(super) struct Vectorized<A, V>(pub A, pub V);
+
+impl<A, V: Isa> Vectorized<A, V> {
+    const BYTES: usize = size_of::<V::Register>();
+
+    /// Register number `i` of a slice.
+    #[inline(always)]
+    fn load<W: Pod>(words: &[W], i: usize) -> V::Register {
+        pod_read_unaligned(&cast_slice(words)[i * Self::BYTES..][..Self::BYTES])
+    }
+
+    #[inline(always)]
+    fn store<W: Pod>(words: &mut [W], i: usize, register: V::Register) {
+        cast_slice_mut(words)[i * Self::BYTES..][..Self::BYTES]
+            .copy_from_slice(bytes_of(&register));
+    }
+
+    /// The words whose registers are `register(0)`, `register(1)`, ….
+    #[inline(always)]
+    fn collect<W: Pod, const N: usize>(register: impl Fn(usize) -> V::Register) -> [W; N] {
+        let mut words = [W::zeroed(); N];
+        const { assert!(size_of::<[W; N]>().is_multiple_of(Self::BYTES)) };
+        for i in 0..size_of::<[W; N]>() / Self::BYTES {
+            Self::store(&mut words, i, register(i));
+        }
+        words
+    }
+}
+
+macro_rules! scalar_operations {
+    ($word:ty, $low:ty) => {
+        type Word = $word;
+        type Low = $low;
+        type High = u64;
+
+        #[inline(always)]
+        fn accumulate(self, low: &mut $low, high: &mut u64, a: $word, b: $word) {
+            self.0.accumulate(low, high, a, b);
+        }
+
+        #[inline(always)]
+        fn accumulate_four(self, low: &mut $low, high: &mut u64, a: [$word; 4], b: [$word; 4]) {
+            self.0.accumulate_four(low, high, a, b);
+        }
+
+        delegate! {
+            merge(a: Sum<Self>, b: Sum<Self>) -> Sum<Self>;
+            finish(low: $low, high: u64) -> $word;
+            reduce(a: $word) -> $word;
+            add(a: $word, b: $word) -> $word;
+            sub(a: $word, b: $word) -> $word;
+            hint(a: $word) -> $word;
+            times(a: $word, hint: $word, b: $word) -> $word;
+        }
+    };
+}
+
+macro_rules! delegate {
+    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($argument: $type),*) -> $result {
+            self.0.$name($($argument),*)
+        }
+    )*};
+}
+
+/// Defines an operation on lanes by one on registers.
+macro_rules! lane_operations {
+    ($word:ty; $($name:ident = $method:ident($($argument:ident),*);)*) => {$(
+        #[inline(always)]
+        fn $name<const N: usize>(self, $($argument: &[$word; N]),*) -> [$word; N] {
+            Self::collect(#[inline(always)] |i| self.$method($(Self::load($argument, i)),*))
+        }
+    )*};
+}
+
+impl<V: Isa> Vectorized<Delayed32<true>, V> {
+    #[inline(always)]
+    fn p(self) -> V::Register {
+        self.1.splat_32(self.0.field.modulus())
+    }
+
+    /// From below `2p` to below `p`.
+    #[inline(always)]
+    fn trim(self, a: V::Register) -> V::Register {
+        self.1.min_32(a, self.1.sub_32(a, self.p()))
+    }
+
+    #[inline(always)]
+    fn sum(self, a: V::Register, b: V::Register) -> V::Register {
+        self.trim(self.1.add_32(a, b))
+    }
+
+    #[inline(always)]
+    fn difference(self, a: V::Register, b: V::Register) -> V::Register {
+        let difference = self.1.sub_32(a, b);
+        self.1.min_32(difference, self.1.add_32(difference, self.p()))
+    }
+
+    #[inline(always)]
+    fn product(self, a: V::Register, hint: V::Register, b: V::Register) -> V::Register {
+        let v = self.1;
+        let quotient = v.join(v.down(v.mul_wide(hint, b)), v.mul_wide(v.down(hint), v.down(b)));
+        self.trim(v.sub_32(v.mul_32(a, b), v.mul_32(quotient, self.p())))
+    }
+
+    /// `b·2^(32·power)`.
+    #[inline(always)]
+    fn shifted(self, power: usize, b: V::Register) -> V::Register {
+        let (a, hint) = self.0.powers[power];
+        self.product(self.1.splat_32(a), self.1.splat_32(hint), b)
+    }
+}
+
+/// Each register of words has two of sums: for its even words, and for its odd ones.
+impl<V: Isa> Arithmetic for Vectorized<Delayed32<true>, V> {
+    scalar_operations!(u32, u64);
+    lane_operations! { u32;
+        add_lanes = sum(a, b);
+        sub_lanes = difference(a, b);
+        times_lanes = product(a, hint, b);
+    }
+
+    #[inline(always)]
+    fn accumulate_lanes<const N: usize, const K: usize>(
+        self,
+        low: &mut [u64; N],
+        high: &mut [u64; N],
+        a: [&[u32; N]; K],
+        b: [&[u32; N]; K],
+    ) {
+        let v = self.1;
+        for i in 0..4 * N / Self::BYTES {
+            let (mut even, mut odd) = (v.splat_64(0), v.splat_64(0));
+            for k in 0..K {
+                let (a, b) = (Self::load(a[k], i), Self::load(b[k], i));
+                even = v.add_64(even, v.mul_wide(a, b));
+                odd = v.add_64(odd, v.mul_wide(v.down(a), v.down(b)));
+            }
+            for (slot, term) in [(2 * i, even), (2 * i + 1, odd)] {
+                let old = [Self::load(low, slot), Self::load(high, slot)];
+                Self::store(low, slot, v.add_64(old[0], term));
+                Self::store(high, slot, v.add_64(old[1], v.down(term)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn finish_lanes<const N: usize>(self, low: &[u64; N], high: &[u64; N]) -> [u32; N] {
+        let v = self.1;
+        Self::collect(
+            #[inline(always)]
+            |i| {
+                let (even_low, even_high) = (Self::load(low, 2 * i), Self::load(high, 2 * i));
+                let (odd_low, odd_high) = (Self::load(low, 2 * i + 1), Self::load(high, 2 * i + 1));
+                let even = v.add_64(even_high, v.down(v.sub_64(even_low, v.up(even_high))));
+                let odd = v.add_64(odd_high, v.down(v.sub_64(odd_low, v.up(odd_high))));
+                let first = self.shifted(0, v.join(even_low, v.up(odd_low)));
+                let second = self.shifted(1, v.join(even, v.up(odd)));
+                self.sum(self.sum(first, second), self.shifted(2, v.join(v.down(even), odd)))
+            },
+        )
+    }
+}
+
+impl<V: Isa> Vectorized<Delayed64<true>, V> {
+    #[inline(always)]
+    fn p(self) -> V::Register {
+        self.1.splat_64(Prime64::GOLDILOCKS.modulus())
+    }
+
+    #[inline(always)]
+    fn difference(self, a: V::Register, b: V::Register) -> V::Register {
+        self.1.sub_modulo(a, b, self.p())
+    }
+
+    #[inline(always)]
+    fn sum(self, a: V::Register, b: V::Register) -> V::Register {
+        self.difference(a, self.1.sub_64(self.p(), b))
+    }
+
+    /// Schoolbook on halves, and then the reduction of the scalar version.
+    #[inline(always)]
+    fn product(self, a: V::Register, _: V::Register, b: V::Register) -> V::Register {
+        let (v, lowest) = (self.1, self.1.mul_wide(a, b));
+        let first = v.add_64(v.mul_wide(v.down(a), b), v.down(lowest));
+        let second = v.add_64(v.mul_wide(a, v.down(b)), v.join(first, v.splat_64(0)));
+        let high =
+            v.add_64(v.mul_wide(v.down(a), v.down(b)), v.add_64(v.down(first), v.down(second)));
+        let rest = self.difference(v.join(lowest, v.up(second)), v.down(high));
+        self.sum(rest, v.mul_wide(high, v.splat_64(u32::MAX.into())))
+    }
+}
+
+/// Long sums stay scalar, where one instruction gives a whole product.
+impl<V: Isa> Arithmetic for Vectorized<Delayed64<true>, V> {
+    scalar_operations!(u64, u128);
+    lane_operations! { u64;
+        add_lanes = sum(a, b);
+        sub_lanes = difference(a, b);
+        times_lanes = product(a, hint, b);
+    }
+}
