@@ -54,8 +54,21 @@ const SAMPLES: usize = 10;
 /// A call this long averages over the machine's noise by itself, and gets one round.
 const SLOW_CALL: f64 = 0.03;
 
+/// A call this long is timed three times by the clock: criterion would make it at least eleven.
+const VERY_SLOW_CALL: f64 = 0.3;
+
+fn seconds_for(call: &mut dyn FnMut()) -> f64 {
+    let start = Instant::now();
+    call();
+    start.elapsed().as_secs_f64()
+}
+
 /// One criterion run: the seconds for a call in each sample.
 fn samples(criterion: &mut Criterion, case: &str, id: &str, call: &mut dyn FnMut()) -> Vec<f64> {
+    let first = seconds_for(call);
+    if first > VERY_SLOW_CALL {
+        return vec![first, seconds_for(call), seconds_for(call)];
+    }
     let mut seconds = Vec::new();
     let mut group = criterion.benchmark_group(case);
     group.sampling_mode(SamplingMode::Flat).bench_function(id, |bencher| {

@@ -15,7 +15,7 @@ use crate::buffer::Buffer;
 use crate::measure::{Case, Contender};
 use crate::peers::{bandwidth, dense::strip_rows};
 
-fn random<F: Field>(f: F, rows: usize, cols: usize) -> Result<DenseMatrix<F>> {
+pub fn random<F: Field>(f: F, rows: usize, cols: usize) -> Result<DenseMatrix<F>> {
     Ok(DenseMatrix::random(f, rows, cols, &mut stream(&1.into(), "bench", 0))?)
 }
 
@@ -34,13 +34,16 @@ fn row_bytes<F: Field>(n: usize) -> usize {
 }
 
 /// Our own dense kernel.
-fn dense<F: Field>(f: F, size: Size) -> Result<Contender> {
+pub fn dense<F: Field>(f: F, size: Size) -> Result<Contender> {
     let rows = strip_rows(size.n, row_bytes::<F>(size.n));
     Ok(product("dense", f, random(f, rows, size.n)?, size)?.on_strip(rows, size.n))
 }
 
 fn against_bandwidth<F: Field>(f: F, size: Size) -> Result<Vec<Contender>> {
-    Ok(vec![dense(f, size)?, bandwidth::contender(size.n * row_bytes::<F>(size.n))?])
+    Ok([dense(f, size)?]
+        .into_iter()
+        .chain(bandwidth::contenders(size.n * row_bytes::<F>(size.n))?)
+        .collect())
 }
 
 fn lpn_spec<F: Field>(f: F, hardness: Hardness, n: usize) -> Result<LpnSpec> {

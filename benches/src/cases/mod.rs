@@ -2,6 +2,7 @@
 
 mod finite;
 mod real;
+mod reductions;
 
 use std::hint::black_box;
 
@@ -12,7 +13,7 @@ use crate::buffer::Buffer;
 use crate::measure::{Case, Contender};
 
 pub fn all() -> Vec<Case> {
-    real::cases().into_iter().chain(finite::cases()).collect()
+    real::cases().into_iter().chain(finite::cases()).chain(reductions::cases()).collect()
 }
 
 /// The size of a case's work.

@@ -1,24 +1,45 @@
 //! Reading memory and doing nothing with it: what no dense product can beat.
 
 use std::hint::black_box;
+use std::rc::Rc;
 
 use anyhow::Result;
 use trapmat_core::Options;
-use trapmat_core::internal::Simd;
+use trapmat_core::internal::{Simd, on, read_ahead};
 
 use crate::buffer::{Buffer, noise};
 use crate::measure::Contender;
 
-/// Reads `bytes` as four streams, since one alone leaves some of the bandwidth unused.
-pub fn contender(bytes: usize) -> Result<Contender> {
-    let (words, simd) = (Buffer::new(bytes / 8, 0, noise), Simd::new(&Options::new())?);
-    Ok(Contender::new("reading its bytes", 1, move || {
-        let [a, b, c, d] =
-            [0, 1, 2, 3].map(|i| &black_box(&*words)[i * bytes / 32..][..bytes / 32]);
-        let streams = a.iter().zip(b).zip(c).zip(d);
-        black_box(simd.run(
-            #[inline(always)]
-            || streams.fold(0, |sum, (((a, b), c), d)| sum ^ a ^ b ^ c ^ d),
-        ));
+/// The sum of `S` streams of cache lines.
+#[inline(always)]
+fn read<const S: usize, const AHEAD: bool>(lines: &[[u64; 8]]) -> [u64; 8] {
+    let (len, mut sum) = (lines.len() / S, [0; 8]);
+    for i in 0..len {
+        for line in (0..S).map(|stream| &lines[stream * len + i]) {
+            if AHEAD {
+                read_ahead(line);
+            }
+            sum = black_box(std::array::from_fn(|lane| sum[lane] ^ line[lane]));
+        }
+    }
+    sum
+}
+
+/// Three ways to read `bytes`, of which the fastest is reported.
+pub fn contenders(bytes: usize) -> Result<[Contender; 3]> {
+    let (words, simd) = (Rc::new(Buffer::new(bytes / 8, 0, noise)), Simd::new(&Options::new())?);
+    Ok([0, 1, 2].map(|way| {
+        let words = words.clone();
+        Contender::new("reading its bytes", 1, move || {
+            let lines = words.as_chunks().0;
+            on!(
+                simd,
+                match way {
+                    0 => read::<1, false>(lines),
+                    1 => read::<1, true>(lines),
+                    _ => read::<4, false>(lines),
+                }
+            );
+        })
     }))
 }

@@ -164,7 +164,9 @@ impl<F: Field> DenseMatrix<F> {
         Ok(self.like(Matrix::from_words(rows, cols, words)?))
     }
 
-    fn check_field(&self, other: &Self) -> Result<()> {
+    /// Refuses a matrix over another field.
+    #[doc(hidden)]
+    pub fn check_field(&self, other: &Self) -> Result<()> {
         if self.field() == other.field() {
             return Ok(());
         }

@@ -173,11 +173,13 @@ impl Family {
     /// Nanoseconds for one encoding, from constants measured on a Zen 4 core.
     pub fn time(self, level: McElieceLevel, entry_bits: u64) -> f64 {
         let operation = match (self, entry_bits) {
+            // Elements of three bytes take nine table lookups, where those of two take four.
+            (Self::BinaryGoppa, _) if level.length > 1 << 16 => 0.07,
             (Self::BinaryGoppa, _) => 0.03,
-            (_, 32) => 0.06,
-            (_, 64) => 0.5,
+            (_, 32) => 0.08,
+            (_, 64) => 0.6,
             _ => 12.0,
         };
-        200.0 + 0.6 * level.length as f64 + operation * self.operations(level) as f64
+        200.0 + 1.0 * level.length as f64 + operation * self.operations(level) as f64
     }
 }

@@ -92,6 +92,8 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
         on!(
             self.ring.simd,
             for ((x, scales), hints) in codeword.iter_mut().zip(scales).zip(hints) {
+                read_ahead(scales);
+                read_ahead(hints);
                 *x = f.times_lanes(scales, hints, x);
             }
         );
@@ -124,9 +126,17 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         }
         self.scale(codeword);
         let (f, codeword) = (self.ring.arithmetic, codeword.as_flattened());
-        word.iter_mut()
-            .zip(&self.places)
-            .for_each(|(y, &at)| *y = f.add(*y, codeword[at as usize]));
+        let groups =
+            word.as_chunks_mut::<LANES>().0.iter_mut().zip(self.places.as_chunks::<LANES>().0);
+        on!(
+            self.ring.simd,
+            for (y, places) in groups {
+                read_ahead(places);
+                let mut x = *y;
+                x.iter_mut().zip(places).for_each(|(x, &at)| *x = codeword[at as usize]);
+                *y = f.add_lanes(y, &x);
+            }
+        );
     }
 
     fn encode_transposed(
@@ -136,9 +146,13 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         scratch: &mut [F::Word],
     ) {
         let (values, codeword) = self.split(scratch);
-        word.iter()
-            .zip(&self.places)
-            .for_each(|(&x, &at)| codeword.as_flattened_mut()[at as usize] = x);
+        let entries = codeword.as_flattened_mut();
+        for (x, places) in
+            word.as_chunks::<LANES>().0.iter().zip(self.places.as_chunks::<LANES>().0)
+        {
+            read_ahead(places);
+            x.iter().zip(places).for_each(|(&x, &at)| entries[at as usize] = x);
+        }
         self.scale(codeword);
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
         {

@@ -23,6 +23,7 @@
 //! | `rayon` | yes | batches and sampling on the caller's thread pool |
 //! | `serde` | yes | `Serialize` and `Deserialize` for specs |
 //! | `audit` | no | the module `audit`: tests of randomness, from `trapmat-audit` |
+//! | `reductions` | no | the module `reductions`: exact answers from unreliable oracles |
 //! | `ark` | no | `Ark`, the adapter for arkworks fields |
 //! | `nalgebra` | no | `*` with nalgebra's matrices, and specs from a dense sample |
 
@@ -51,3 +52,5 @@ pub use trapmat_haar::{Determinant, RealKind, RealMatrix, RealSpec, Walk, WalkPl
 pub use trapmat_lpn::{Attack, Instance, LpnLevel, LpnPlan, LpnSpec};
 #[cfg(feature = "mceliece")]
 pub use trapmat_mceliece::{Code, McElieceField, McElieceLevel, McElieceSpec};
+#[cfg(feature = "reductions")]
+pub use trapmat_reductions as reductions;

@@ -104,7 +104,6 @@ macro_rules! binary_field {
             type Word = $word;
             type Low = $wide;
             type High = ();
-            const GATHERS_FIRST: bool = true;
 
             #[inline(always)]
             fn accumulate(self, low: &mut $wide, (): &mut (), a: $word, b: $word) {

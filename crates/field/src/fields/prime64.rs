@@ -1,4 +1,4 @@
-//! Primes below 2⁶⁴. A sum of products is kept exactly, in 192 bits, and reduced once.
+//! Primes below 2⁶⁴. A sum of products is kept exactly, and reduced once.
 
 use std::hint::select_unpredictable;
 use std::sync::Arc;
@@ -136,23 +136,23 @@ impl<const GOLDILOCKS: bool> Delayed64<GOLDILOCKS> {
 impl<const GOLDILOCKS: bool> Arithmetic for Delayed64<GOLDILOCKS> {
     type Word = u64;
     type Low = u128;
-    /// The carries out of `Low`.
-    type High = u64;
+    type High = u128;
 
+    /// The lower halves of the products are summed apart from the upper ones.
     #[inline(always)]
-    fn accumulate(self, low: &mut u128, high: &mut u64, a: u64, b: u64) {
-        (*low, *high) = self.merge((*low, *high), (wide(a, b), 0));
+    fn accumulate(self, low: &mut u128, high: &mut u128, a: u64, b: u64) {
+        *low += u128::from(wide(a, b) as u64);
+        *high += wide(a, b) >> 64;
     }
 
     #[inline(always)]
-    fn merge(self, sum: (u128, u64), other: (u128, u64)) -> (u128, u64) {
-        let (low, carry) = sum.0.overflowing_add(other.0);
-        (low, sum.1 + other.1 + u64::from(carry))
+    fn merge(self, sum: (u128, u128), other: (u128, u128)) -> (u128, u128) {
+        (sum.0 + other.0, sum.1 + other.1)
     }
 
     #[inline(always)]
-    fn finish(self, low: u128, high: u64) -> u64 {
-        let upper = self.field().remainder(u128::from(high) << 64 | low >> 64);
+    fn finish(self, low: u128, high: u128) -> u64 {
+        let upper = self.field().remainder(high + (low >> 64));
         self.field().remainder(u128::from(upper) << 64 | u128::from(low as u64))
     }
 

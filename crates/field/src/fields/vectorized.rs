@@ -6,7 +6,7 @@ use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use super::Prime64;
 use super::prime32::Delayed32;
 use super::prime64::Delayed64;
-use crate::kernels::{Arithmetic, Isa, Sum};
+use crate::kernels::{Arithmetic, Isa};
 
 /// The scalar arithmetic `A`, with its operations on lanes in the registers of `V`.
 #[derive(Clone, Copy)]
@@ -40,24 +40,10 @@ impl<A, V: Isa> Vectorized<A, V> {
 }
 
 macro_rules! scalar_operations {
-    ($word:ty, $low:ty) => {
+    ($word:ty) => {
         type Word = $word;
-        type Low = $low;
-        type High = u64;
-
-        #[inline(always)]
-        fn accumulate(self, low: &mut $low, high: &mut u64, a: $word, b: $word) {
-            self.0.accumulate(low, high, a, b);
-        }
-
-        #[inline(always)]
-        fn accumulate_four(self, low: &mut $low, high: &mut u64, a: [$word; 4], b: [$word; 4]) {
-            self.0.accumulate_four(low, high, a, b);
-        }
 
         delegate! {
-            merge(a: Sum<Self>, b: Sum<Self>) -> Sum<Self>;
-            finish(low: $low, high: u64) -> $word;
             reduce(a: $word) -> $word;
             add(a: $word, b: $word) -> $word;
             sub(a: $word, b: $word) -> $word;
@@ -126,7 +112,15 @@ impl<V: Isa> Vectorized<Delayed32<true>, V> {
 
 /// Each register of words has two of sums: for its even words, and for its odd ones.
 impl<V: Isa> Arithmetic for Vectorized<Delayed32<true>, V> {
-    scalar_operations!(u32, u64);
+    type Low = u64;
+    type High = u64;
+
+    scalar_operations!(u32);
+    delegate! {
+        accumulate(low: &mut u64, high: &mut u64, a: u32, b: u32) -> ();
+        merge(a: (u64, u64), b: (u64, u64)) -> (u64, u64);
+        finish(low: u64, high: u64) -> u32;
+    }
     lane_operations! { u32;
         add_lanes = sum(a, b);
         sub_lanes = difference(a, b);
@@ -204,12 +198,43 @@ impl<V: Isa> Vectorized<Delayed64<true>, V> {
     }
 }
 
-/// Long sums stay scalar, where one instruction gives a whole product.
+/// A sum is kept reduced: splitting a product's limbs would cost as much as reducing it.
 impl<V: Isa> Arithmetic for Vectorized<Delayed64<true>, V> {
-    scalar_operations!(u64, u128);
+    type Low = u64;
+    type High = ();
+
+    scalar_operations!(u64);
     lane_operations! { u64;
         add_lanes = sum(a, b);
         sub_lanes = difference(a, b);
         times_lanes = product(a, hint, b);
+    }
+
+    #[inline(always)]
+    fn accumulate(self, low: &mut u64, (): &mut (), a: u64, b: u64) {
+        *low = self.add(*low, self.times(a, a, b));
+    }
+
+    #[inline(always)]
+    fn merge(self, a: (u64, ()), b: (u64, ())) -> (u64, ()) {
+        (self.add(a.0, b.0), ())
+    }
+
+    #[inline(always)]
+    fn finish(self, low: u64, (): ()) -> u64 {
+        low
+    }
+
+    #[inline(always)]
+    fn accumulate_lanes<const N: usize, const K: usize>(
+        self,
+        low: &mut [u64; N],
+        _: &mut [(); N],
+        a: [&[u64; N]; K],
+        b: [&[u64; N]; K],
+    ) {
+        for k in 0..K {
+            *low = self.add_lanes(low, &self.times_lanes(a[k], a[k], b[k]));
+        }
     }
 }

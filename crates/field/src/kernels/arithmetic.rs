@@ -13,9 +13,6 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     /// The other part.
     type High: Copy + Default;
 
-    /// Whether a lone product is so slow that scattered entries are better collected first.
-    const GATHERS_FIRST: bool = false;
-
     /// Adds `a·b` to a sum.
     fn accumulate(self, low: &mut Self::Low, high: &mut Self::High, a: Self::Word, b: Self::Word);
 

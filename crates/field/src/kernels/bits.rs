@@ -28,13 +28,21 @@ fn add(x: &[u64], y: &mut [u64]) {
     }
 }
 
-/// The places of the ones in a vector.
+/// Calls `body` on the rows that `x` has a one for. `row` is called for all, to read ahead.
 #[inline(always)]
-fn for_each_one(x: &[u64], mut body: impl FnMut(usize)) {
-    for (i, &(mut word)) in x.iter().enumerate() {
+fn for_each_chosen<'a, T: 'a>(
+    x: &[u64],
+    rows: usize,
+    row: impl Fn(usize) -> &'a [T],
+    mut body: impl FnMut(&'a [T]),
+) {
+    for (start, &(mut word)) in (0..rows).step_by(64).zip(x) {
+        let mut next = start;
         while word != 0 {
-            body(64 * i + word.trailing_zeros() as usize);
-            word &= word - 1;
+            let chosen = start + word.trailing_zeros() as usize;
+            (next..chosen).for_each(|skipped| _ = row(skipped));
+            body(row(chosen));
+            (next, word) = (chosen + 1, word & (word - 1));
         }
     }
 }
@@ -50,10 +58,34 @@ fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
                 sums[lane] ^= a[lane] & x[lane];
             }
         }
+        read_ahead(tail);
         let sum = sums.into_iter().fold(0, |sum, lane| sum ^ lane);
         let sum = tail.iter().zip(x_tail).fold(sum, |sum, (a, x)| sum ^ a & x);
         y[i / 64] ^= u64::from(sum.count_ones() & 1) << (i % 64);
     }
+}
+
+#[inline(always)]
+fn sum_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
+    let (stride, (y, y_tail)) = (y.len(), y.as_chunks_mut::<8>());
+    // Of a long row only the start is asked for: half of the rows are not needed.
+    let row = |i: usize| {
+        read_ahead(&m.words[i * stride..][..stride.min(64)]);
+        &m.words[i * stride..][..stride]
+    };
+    for_each_chosen(
+        x,
+        m.words.len() / stride,
+        row,
+        #[inline(always)]
+        |row| {
+            let (row, tail) = row.as_chunks::<8>();
+            for (y, a) in y.iter_mut().zip(row) {
+                *y = std::array::from_fn(|i| y[i] ^ a[i]);
+            }
+            add(tail, y_tail);
+        },
+    );
 }
 
 /// The method of the four Russians: each four entries of `x` give a table of their 16 sums.
@@ -120,12 +152,13 @@ fn gather(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) 
 #[inline(always)]
 fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) {
     bytes[..64 * y.len()].fill(0);
-    for_each_one(
+    for_each_chosen(
         x,
+        m.rows,
+        |i| m.places.row(i),
         #[inline(always)]
-        |i| {
-            let (eights, rest) = m.places.row(i).as_chunks::<8>();
-            // All eight places are read before any store; see `Places::scatter`.
+        |row| {
+            let (eights, rest) = row.as_chunks::<8>();
             for &places in eights {
                 for at in places {
                     bytes[at.index()] ^= 1;
@@ -153,11 +186,13 @@ fn sparse_wide(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u6
             y[i / 64] ^= (sum & 1) << (i % 64);
         }
     } else {
-        for_each_one(
+        for_each_chosen(
             x,
+            m.rows,
+            |i| m.places.row(i),
             #[inline(always)]
-            |i| {
-                for at in m.places.row(i) {
+            |row| {
+                for at in row {
                     y[at.index() / 64] ^= 1 << (at % 64);
                 }
             },
@@ -255,19 +290,9 @@ impl Kernels<u64> for Bits {
     }
 
     fn dense(&self, job: Job, m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
-        let stride = Packed::words(m.cols);
         match (job.form, job.direction == Direction::Forward) {
             (Form::Vector, true) => on!(self.0, dot_rows(m, x, y)),
-            (Form::Vector, false) => {
-                on!(
-                    self.0,
-                    for_each_one(
-                        x,
-                        #[inline(always)]
-                        |i| add(&m.words[i * stride..][..stride], y)
-                    )
-                );
-            }
+            (Form::Vector, false) => on!(self.0, sum_rows(m, x, y)),
             (Form::Panel, is_forward) => {
                 on!(self.0, dense_panel(m, is_forward, x.as_chunks().0, y.as_chunks_mut().0));
             }

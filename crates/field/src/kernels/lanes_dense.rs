@@ -14,7 +14,7 @@ const PANEL_HEIGHT: usize = 64;
 
 impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     #[inline(always)]
-    pub(super) fn dot(self, a: &[A::Word], b: &[A::Word]) -> Sum<A> {
+    fn dot(self, a: &[A::Word], b: &[A::Word]) -> Sum<A> {
         let ((a, a_tail), (b, b_tail)) = (a.as_chunks::<N>(), b.as_chunks::<N>());
         let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
         let mut sums = Sums::<A, N>::new(self.0);
@@ -94,23 +94,25 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[[A::Word; N]],
         y: &mut [[A::Word; N]],
     ) {
-        let mut columns = [[A::Word::from(0); PANEL_DEPTH]; N];
         for (band, y) in y.chunks_mut(PANEL_HEIGHT).enumerate() {
             for (start, x) in (0..).step_by(PANEL_DEPTH).zip(x.chunks(PANEL_DEPTH)) {
-                let count = y.len();
-                for (k, y) in y.iter_mut().enumerate() {
-                    let i = band * PANEL_HEIGHT + k;
-                    if !FORWARD && k % N == 0 {
-                        for j in 0..x.len() {
-                            let row = &m.words[(start + j) * m.cols + i..][..N.min(count - k)];
-                            prefetch(row.as_ptr().wrapping_add(N));
-                            columns.iter_mut().zip(row).for_each(|(column, &a)| column[j] = a);
+                for (y, i) in y.iter_mut().zip(band * PANEL_HEIGHT..) {
+                    let mut sums = Sums::<A, N>::new(self.0);
+                    if FORWARD {
+                        sums.combine(&m.words[i * m.cols + start..][..x.len()], x);
+                    } else {
+                        let (scale, (fours, rest)) =
+                            (|j| m.words[j * m.cols + i], x.as_chunks::<4>());
+                        for (j, x) in (start..).step_by(4).zip(fours) {
+                            sums.add_four_scaled(
+                                [scale(j), scale(j + 1), scale(j + 2), scale(j + 3)],
+                                x.each_ref(),
+                            );
+                        }
+                        for (j, x) in (start + 4 * fours.len()..).zip(rest) {
+                            sums.add(&[scale(j); N], x);
                         }
                     }
-                    let scales =
-                        if FORWARD { &m.words[i * m.cols + start..] } else { &columns[k % N] };
-                    let mut sums = Sums::<A, N>::new(self.0);
-                    sums.combine(&scales[..x.len()], x);
                     sums.finish(y);
                 }
             }

@@ -2,11 +2,11 @@
 
 use trapmat_core::internal::read_ahead;
 
-use super::arithmetic::{Sum, Sums};
+use super::arithmetic::Sums;
 use super::{Arithmetic, Lanes, Position, Sparse};
 
-/// The entries that are collected, or multiplied, before the next step takes them.
-const RUN: usize = 256;
+/// The groups of lanes that are multiplied before they are scattered.
+const RUN: usize = 16;
 
 impl<'a, W, P: Position> Sparse<'a, W, P> {
     #[inline(always)]
@@ -26,28 +26,18 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[A::Word],
         y: &mut [A::Word],
     ) {
-        let (f, mut run) = (self.0, [A::Word::from(0); RUN]);
+        let (f, weight) = (self.0, m.places.weight());
         for (row, y) in y.iter_mut().enumerate() {
-            let (values, mut sum) = (m.values(row), Sum::<A>::default());
-            if A::GATHERS_FIRST {
-                for (places, values) in m.places.row(row).chunks(RUN).zip(values.chunks(RUN)) {
-                    run.iter_mut().zip(places).for_each(|(to, at)| *to = x[at.index()]);
-                    sum = f.merge(sum, self.dot(values, &run[..values.len()]));
-                }
-            } else {
-                m.places.gather(
-                    (row, values),
-                    x,
-                    &mut sum,
-                    #[inline(always)]
-                    |(low, high), a, b| {
-                        f.accumulate_four(low, high, a, [*b[0], *b[1], *b[2], *b[3]])
-                    },
-                    #[inline(always)]
-                    |(low, high), a, b| f.accumulate(low, high, a, *b),
-                );
-            }
-            *y = f.add(*y, f.finish(sum.0, sum.1));
+            let values = &m.values[row * weight..][..weight];
+            let mut sums = Sums::<A, N>::new(f);
+            m.places.gather_lanes(
+                (row, values),
+                x,
+                #[inline(always)]
+                |a, b| sums.add(a, b),
+            );
+            let (low, high) = sums.total();
+            *y = f.add(*y, f.finish(low, high));
         }
     }
 
@@ -59,7 +49,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[A::Word],
         y: &mut [A::Word],
     ) {
-        let (f, mut run) = (self.0, [[A::Word::from(0); N]; RUN / 4]);
+        let (f, mut run) = (self.0, [[A::Word::from(0); N]; RUN]);
         for (row, &x) in x.iter().enumerate() {
             let (hint, weight) = (f.hint(x), m.values(row).len());
             for start in (0..weight).step_by(N * run.len()) {

@@ -16,10 +16,7 @@ pub(crate) use bits::Bits;
 pub(crate) use lanes::{Lanes, MakeLanes};
 pub(crate) use places::{Places, Position};
 #[cfg(target_arch = "x86_64")]
-pub(crate) use {
-    arithmetic::Sum,
-    x86::{Avx2, Avx512, Isa},
-};
+pub(crate) use x86::{Avx2, Avx512, Isa};
 
 use crate::linear::Job;
 

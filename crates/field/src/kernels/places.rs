@@ -72,6 +72,37 @@ impl<P: Position> Places<P> {
         }
     }
 
+    /// Calls `group` on each `N` of a row's `values` with the entries of `x` at their places. The
+    /// last group is filled up with zero values.
+    #[inline(always)]
+    pub fn gather_lanes<W: Copy + From<u8>, const N: usize>(
+        &self,
+        (row, values): (usize, &[W]),
+        x: &[W],
+        mut group: impl FnMut(&[W; N], &[W; N]),
+    ) {
+        assert!(x.len() >= self.cols, "the vector is shorter than a row");
+        // SAFETY: every place is below `cols`, and `x` is that long.
+        let entry = |at: P| unsafe { *x.get_unchecked(at.index()) };
+        let (places, mut lanes) = (&self.list[row * self.weight..][..self.weight], [W::from(0); N]);
+        let ((groups, rest), (values, last)) = (places.as_chunks::<N>(), values.as_chunks());
+        for (places, values) in groups.iter().zip(values) {
+            read_ahead(places);
+            read_ahead(values);
+            for i in 0..N {
+                lanes[i] = entry(places[i]);
+            }
+            group(values, &lanes);
+        }
+        if !rest.is_empty() {
+            let mut values = [W::from(0); N];
+            for (i, (&at, &value)) in rest.iter().zip(last).enumerate() {
+                (values[i], lanes[i]) = (value, entry(at));
+            }
+            group(&values, &lanes);
+        }
+    }
+
     /// Calls `update` on the entries of `y` at a row's places from number `start` on, each with
     /// one of `terms`.
     #[inline(always)]
@@ -88,8 +119,6 @@ impl<P: Position> Places<P> {
         // SAFETY: every place is below `cols`, and `y` is that long.
         let mut apply = |at: P, term| update(unsafe { y.get_unchecked_mut(at.index()) }, term);
         let ((eights, rest), (terms, last)) = (places.as_chunks::<8>(), terms.as_chunks::<8>());
-        // Reading eight places before any store matters where the CPU may not let a load pass a
-        // store whose address is unknown, as in many virtual machines.
         for (&places, terms) in eights.iter().zip(terms) {
             for i in 0..8 {
                 apply(places[i], terms[i]);

@@ -208,6 +208,7 @@ impl<M: Multiplier, const P: usize> Fft<M, P> {
             || {
                 for (block, number) in table.chunks_mut(2 << i).zip(start >> (i + 1)..) {
                     let twiddle = add_tables::<M, P>(
+                        self.multiplier,
                         &layer.low[number % LOW_BLOCKS],
                         &layer.high[number / LOW_BLOCKS],
                     );

@@ -18,7 +18,7 @@ mod x86;
 
 use std::sync::Arc;
 
-use trapmat_core::internal::{Simd, aligned, alignment_slack, on};
+use trapmat_core::internal::{Simd, aligned, alignment_slack, on, read_ahead};
 use trapmat_field::internal::{Stream, stream, uniform_below};
 
 use crate::McElieceLevel;
@@ -138,6 +138,7 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
         on!(
             simd,
             for ((bits, values), masks) in rows {
+                read_ahead(masks);
                 let mut sums = [0; LANES];
                 for (i, sum) in sums.iter_mut().enumerate() {
                     let byte =
@@ -149,7 +150,12 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
         );
         let bits = bits.as_flattened();
         for (y, places) in word.iter_mut().zip(self.places.chunks(64)) {
-            *y ^= places.iter().rfold(0, |sum, &at| 2 * sum + u64::from(bits[at as usize]));
+            read_ahead(places);
+            let bit = |sum: u64, &at: &u32| 2 * sum + u64::from(bits[at as usize]);
+            let (eights, rest) = places.as_chunks::<8>();
+            *y ^= eights.iter().rfold(rest.iter().rfold(0, bit), |sum, places| {
+                sum << 8 | places.iter().rfold(0, bit)
+            });
         }
     }
 
@@ -158,14 +164,20 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
             (&*self.shared, self.split(scratch));
         bits[self.masks.len() - 1] = [0; LANES];
         for (&x, places) in word.iter().zip(self.places.chunks(64)) {
-            for (i, &at) in places.iter().enumerate() {
-                bits.as_flattened_mut()[at as usize] = (x >> i) as u8;
-            }
+            read_ahead(places);
+            let (bits, (eights, rest)) = (bits.as_flattened_mut(), places.as_chunks::<8>());
+            let mut spread = |places: &[u32], byte: u8| {
+                places.iter().enumerate().for_each(|(i, &at)| bits[at as usize] = byte >> i);
+            };
+            eights.iter().zip(x.to_le_bytes()).for_each(|(places, byte)| spread(places, byte));
+            spread(rest, x.to_le_bytes()[eights.len() % 8]);
         }
         let rows = bits.iter().zip(&mut *table).zip(&self.masks);
         on!(
             simd,
-            for ((bits, values), &(mut masks)) in rows {
+            for ((bits, values), masks) in rows {
+                read_ahead(masks);
+                let mut masks = *masks;
                 for mask in &mut masks {
                     for i in 0..LANES {
                         mask[i] &= (bits[i] & 1).wrapping_neg();

@@ -26,7 +26,7 @@ pub(super) trait Multiplier: Copy + Send + Sync + 'static {
     /// The table of the linear map `map`.
     fn table(map: impl Fn(u8) -> u8) -> Self::Table;
     /// The table of the sum of two maps.
-    fn add_tables(a: &Self::Table, b: &Self::Table) -> Self::Table;
+    fn add_tables(self, a: &Self::Table, b: &Self::Table) -> Self::Table;
 
     fn load(self, bytes: &Bytes) -> Self::Vector;
     fn store(self, vector: Self::Vector) -> Bytes;
@@ -50,13 +50,14 @@ pub(super) fn tables<M: Multiplier, const P: usize>(matrix: &BitMatrix) -> Table
 
 #[inline(always)]
 pub(super) fn add_tables<M: Multiplier, const P: usize>(
+    multiplier: M,
     a: &Tables<M, P>,
     b: &Tables<M, P>,
 ) -> Tables<M, P> {
     let mut sum = *a;
     for to in 0..P {
         for from in 0..P {
-            sum[to][from] = M::add_tables(&a[to][from], &b[to][from]);
+            sum[to][from] = multiplier.add_tables(&a[to][from], &b[to][from]);
         }
     }
     sum
@@ -76,7 +77,7 @@ impl Multiplier for Portable {
     }
 
     #[inline(always)]
-    fn add_tables(a: &[u8; 8], b: &[u8; 8]) -> [u8; 8] {
+    fn add_tables(self, a: &[u8; 8], b: &[u8; 8]) -> [u8; 8] {
         (u64::from_ne_bytes(*a) ^ u64::from_ne_bytes(*b)).to_ne_bytes()
     }
 

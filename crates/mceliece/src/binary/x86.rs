@@ -71,7 +71,7 @@ impl Multiplier for Shuffles {
     }
 
     #[inline(always)]
-    fn add_tables(a: &[__m128i; 2], b: &[__m128i; 2]) -> [__m128i; 2] {
+    fn add_tables(self, a: &[__m128i; 2], b: &[__m128i; 2]) -> [__m128i; 2] {
         // SAFETY: every x86-64 CPU has SSE2.
         unsafe { [_mm_xor_si128(a[0], b[0]), _mm_xor_si128(a[1], b[1])] }
     }
@@ -96,25 +96,25 @@ impl Multiplier for Shuffles {
 impl Multiplier for Gfni {
     avx2_vectors!();
 
-    /// Byte `7 − i` holds the input bits that output bit `i` sums.
-    type Table = u64;
+    /// Four copies of a matrix whose byte `7 − i` holds the input bits that output bit `i` sums.
+    type Table = [u64; 4];
 
-    fn table(map: impl Fn(u8) -> u8) -> u64 {
+    fn table(map: impl Fn(u8) -> u8) -> [u64; 4] {
         let images: [u8; 8] = std::array::from_fn(|bit| map(1 << bit));
         let inputs =
             |output| images.iter().rfold(0, |bits, image| 2 * bits + (image >> output & 1));
-        u64::from_be_bytes(std::array::from_fn(inputs))
+        [u64::from_be_bytes(std::array::from_fn(inputs)); 4]
     }
 
     #[inline(always)]
-    fn add_tables(a: &u64, b: &u64) -> u64 {
-        a ^ b
+    fn add_tables(self, &a: &[u64; 4], &b: &[u64; 4]) -> [u64; 4] {
+        cast(self.xor(cast(a), cast(b)))
     }
 
     #[inline(always)]
-    fn apply(self, &table: &u64, x: __m256i) -> __m256i {
+    fn apply(self, &table: &[u64; 4], x: __m256i) -> __m256i {
         // SAFETY: `self` proves GFNI and AVX.
-        unsafe { _mm256_gf2p8affine_epi64_epi8::<0>(x, _mm256_set1_epi64x(table as i64)) }
+        unsafe { _mm256_gf2p8affine_epi64_epi8::<0>(x, cast(table)) }
     }
 
     #[inline(always)]

@@ -1,0 +1,44 @@
+//! Exact answers on any input, from an oracle that is right on only some random inputs.
+//!
+//! A trapdoored mask makes the input look random to the oracle, and comes off again in far less
+//! than cubic time.
+//!
+//! ```
+//! use trapmat_lpn::{Hardness, LpnSpec};
+//! use trapmat_reductions::{DenseMatrix, Prime32, Reducer, Success};
+//!
+//! let f = Prime32::new(65521)?;
+//! let masks = |rows, cols, seed| LpnSpec::new(f, rows, cols, Hardness::Algorithmic, seed)?.build(f);
+//! // It answers a third of the time, and never for the identity.
+//! let oracle = |a: &DenseMatrix<_>| a.inverse().ok().filter(|_| a.get(0, 0) % 3 == 0);
+//!
+//! let identity = DenseMatrix::identity(f, 50)?;
+//! let outcome = Reducer::new(masks, 1e-9, 42)?.inverse(&identity, Success::Rate(0.3), oracle)?;
+//! assert_eq!(outcome.value, identity);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The masks can come from any [`Family`]. The stated probabilities are exact for uniform masks,
+//! and hold for trapdoored ones against any oracle that cannot tell them from uniform.
+//!
+//! The `rayon` feature, on by default, applies the masks in the caller's thread pool.
+
+mod correction;
+mod determinant;
+mod error;
+mod family;
+mod freivalds;
+mod inverse;
+mod probability;
+mod product;
+mod reducer;
+mod votes;
+
+pub use error::ReductionError;
+pub use family::Family;
+pub use freivalds::freivalds;
+pub use probability::{Success, determinant_threshold, singular_probability};
+pub use reducer::{Outcome, Reducer};
+pub use trapmat_field::{
+    DenseMatrix, Error, Field, FieldId, Gf2, Gf2m, Layout, Operator, Prime32, Prime64, Seed,
+};
