@@ -9,6 +9,9 @@ use crate::{Backend, Options, Result};
 pub struct Simd(Backend);
 
 impl Simd {
+    /// The backend that every CPU has.
+    pub const PORTABLE: Self = Self(Backend::Portable);
+
     /// The backend that `options` force, or else the detected one.
     pub fn new(options: &Options) -> Result<Self> {
         options.backend.map_or_else(Backend::detect, Backend::require).map(Self)

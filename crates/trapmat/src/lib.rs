@@ -24,6 +24,7 @@
 //! | `serde` | yes | `Serialize` and `Deserialize` for specs |
 //! | `audit` | no | the module `audit`: tests of randomness, from `trapmat-audit` |
 //! | `reductions` | no | the module `reductions`: exact answers from unreliable oracles |
+//! | `sketch` | no | the module `sketch`: projection, SVD, least squares and stream sketches |
 //! | `ark` | no | `Ark`, the adapter for arkworks fields |
 //! | `nalgebra` | no | `*` with nalgebra's matrices, and specs from a dense sample |
 
@@ -54,3 +55,5 @@ pub use trapmat_lpn::{Attack, Instance, LpnLevel, LpnPlan, LpnSpec};
 pub use trapmat_mceliece::{Code, McElieceField, McElieceLevel, McElieceSpec};
 #[cfg(feature = "reductions")]
 pub use trapmat_reductions as reductions;
+#[cfg(feature = "sketch")]
+pub use trapmat_sketch as sketch;
