@@ -13,6 +13,11 @@ pages! {
     readme: "../README.md",
     start: "src/start.md",
     real: "src/real.md",
+    fields: "src/fields.md",
+    lpn: "src/lpn.md",
+    mceliece: "src/mceliece.md",
+    reductions: "src/reductions.md",
+    applications: "src/applications.md",
     audit: "src/audit.md",
     keys: "src/keys.md",
 }

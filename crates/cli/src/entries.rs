@@ -7,7 +7,7 @@ use trapmat::{Gf2, Gf2m, Layout, McElieceField, Plain, Prime32, Prime64, Real, W
 
 use crate::input::Input;
 use crate::npy::Stored;
-use crate::output::Output;
+use crate::writer::Writer;
 
 /// One kind of vector.
 pub trait Entries {
@@ -22,7 +22,7 @@ pub trait Entries {
     /// Writes rows of `len` entries, of which the first has the number `first`.
     fn write(
         &self,
-        output: &mut Output,
+        writer: &mut Writer,
         rows: &[Self::Word],
         len: usize,
         first: usize,
@@ -61,14 +61,14 @@ impl<T: Real + Stored> Entries for Reals<T> {
         }
     }
 
-    fn write(&self, output: &mut Output, rows: &[T], len: usize, first: usize) -> Result<()> {
+    fn write(&self, writer: &mut Writer, rows: &[T], len: usize, first: usize) -> Result<()> {
         if let Some(i) = first_non_finite(rows) {
             let (row, name) = (first + i / len, std::any::type_name::<T>());
             bail!(
                 "the product of row {row} (counted from 0) overflows {name}; scale the input down"
             );
         }
-        output.write_entries(rows)
+        writer.write(rows)
     }
 }
 
@@ -138,15 +138,15 @@ impl<F: FileField> Entries for Elements<F> {
         Ok(chunk.first)
     }
 
-    fn write(&self, output: &mut Output, rows: &[F::Word], len: usize, _: usize) -> Result<()> {
+    fn write(&self, writer: &mut Writer, rows: &[F::Word], len: usize, _: usize) -> Result<()> {
         let mut stored = Vec::new();
         for row in rows.chunks(F::Layout::words(len)) {
             let narrow = |i| F::Stored::try_from(F::Layout::get(row, i).into()).ok();
             stored.extend((0..len).map(|i| narrow(i).expect("an element fits its field's type")));
             if stored.len() >= 1 << 16 {
-                output.write_entries(&std::mem::take(&mut stored))?;
+                writer.write(&std::mem::take(&mut stored))?;
             }
         }
-        output.write_entries(&stored)
+        writer.write(&stored)
     }
 }

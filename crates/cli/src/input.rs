@@ -1,17 +1,21 @@
-//! A file of vectors, read a chunk of rows at a time.
+//! A file of vectors in any format, read a chunk of rows at a time.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use trapmat::{Error, Layout, Matrix, Options};
 
 use crate::entries::Entries;
+use crate::format::{Format, is_standard};
+use crate::fvecs;
 use crate::npy::{Element, Header};
+use crate::text::{self, Numbers, Reading};
 
 pub struct Input {
     pub path: PathBuf,
+    pub format: Format,
     /// All axes but the last.
     pub leading: Vec<usize>,
     /// The number of vectors: the product of `leading`.
@@ -19,7 +23,7 @@ pub struct Input {
     /// The length of a vector.
     pub cols: usize,
     pub element: Element,
-    file: File,
+    source: Box<dyn Read>,
     /// The whole of a Fortran-order file, in which no row is contiguous.
     columns: Option<Vec<u8>>,
     rows_read: usize,
@@ -33,61 +37,160 @@ pub fn check_memory(what: &'static str, needed: u128, options: &Options) -> Resu
 }
 
 /// Reads `len` bytes. The buffer grows only as they arrive, whatever a header has declared.
-fn read_exactly(file: &mut File, len: usize, to: &mut Vec<u8>) -> Result<()> {
-    to.clear();
-    file.take(len as u64).read_to_end(to)?;
-    ensure!(to.len() == len, "the file is truncated: it ends before the entries that it declares");
-    Ok(())
+fn read_exactly(source: &mut dyn Read, len: usize, to: &mut Vec<u8>) -> Result<()> {
+    to.truncate(len);
+    let filled =
+        source.read_exact(to).and_then(|()| source.take((len - to.len()) as u64).read_to_end(to));
+    match filled {
+        Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => Err(error.into()),
+        Ok(_) if to.len() == len => Ok(()),
+        _ => bail!("the file is truncated: it ends before the entries that it declares"),
+    }
+}
+
+/// Bytes to read, of which the first have been looked at.
+enum Source {
+    File(File),
+    Pipe(Box<dyn Read>),
+}
+
+impl Source {
+    fn open(path: &Path) -> Result<(Self, Vec<u8>)> {
+        let mut start = Vec::new();
+        let mut pipe: Box<dyn Read> = match is_standard(path) {
+            true => Box::new(io::stdin()),
+            false => Box::new(File::open(path)?),
+        };
+        (&mut pipe).take(8).read_to_end(&mut start)?;
+        let source = match !is_standard(path) && path.is_file() {
+            true => Self::File(File::open(path)?),
+            false => Self::Pipe(Box::new(Cursor::new(start.clone()).chain(pipe))),
+        };
+        Ok((source, start))
+    }
+
+    /// A pipe is copied to a temporary file, for a format that must be measured or read twice.
+    fn into_file(self) -> Result<File> {
+        match self {
+            Self::File(file) => Ok(file),
+            Self::Pipe(mut pipe) => {
+                let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
+                io::copy(&mut pipe, &mut file)?;
+                file.rewind()?;
+                Ok(file)
+            }
+        }
+    }
 }
 
 impl Input {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        Self::open_npy(path, options).with_context(|| format!("cannot read {}", path.display()))
+    /// `numbers` says what a text file's cells are read as.
+    pub fn open(
+        path: &Path,
+        reading: &Reading,
+        numbers: Numbers,
+        options: &Options,
+    ) -> Result<Self> {
+        let name = if is_standard(path) { Path::new("standard input") } else { path };
+        let open = || {
+            let (source, start) = Source::open(path)?;
+            let format = reading.input_format.map_or_else(|| Format::detect(path, &start), Ok)?;
+            reading.check_fits(format)?;
+            let rows_of = |element: Element, shape: [usize; 2], format, file: File| {
+                Self::new(
+                    name,
+                    format,
+                    Header { element, fortran_order: false, shape: shape.into() },
+                    Box::new(file),
+                )
+            };
+            match format {
+                Format::Npy => Self::npy(name, source, options),
+                Format::Fvecs => {
+                    // An endless pipe of zeros is refused here, before it is copied.
+                    fvecs::shape(&start, 0)?;
+                    let file = source.into_file()?;
+                    rows_of(
+                        "<f4".parse()?,
+                        fvecs::shape(&start, file.metadata()?.len())?,
+                        format,
+                        file,
+                    )
+                }
+                _ => {
+                    let table = text::parse(&source.into_file()?, reading, numbers, options)?;
+                    table.notes.iter().for_each(|note| {
+                        crate::say(format_args!("note: {}: {note}", name.display()))
+                    });
+                    rows_of(numbers.element(), table.shape, table.format, table.entries)
+                }
+            }
+        };
+        open().with_context(|| format!("cannot read {}", name.display()))
     }
 
-    fn open_npy(path: &Path, options: &Options) -> Result<Self> {
-        let mut file = File::open(path)?;
-        let Header { element, fortran_order, shape } = Header::read(&mut file)?;
+    fn new(
+        path: &Path,
+        format: Format,
+        Header { element, shape, .. }: Header,
+        source: Box<dyn Read>,
+    ) -> Result<Self> {
         let (&cols, leading) = shape.split_last().context("it holds one number, not vectors")?;
         ensure!(cols > 0, "its vectors have no entries: the shape is {shape:?}");
         let rows = leading.iter().try_fold(1_usize, |rows, &axis| rows.checked_mul(axis));
-        let sizes =
-            rows.and_then(|rows| Some((rows, cols.checked_mul(element.bytes)?.checked_mul(rows)?)));
-        let Some((rows, declared)) = sizes else {
-            bail!("its shape {shape:?} is too large for any file")
+        let fits = |&rows: &usize| {
+            cols.checked_mul(element.bytes).and_then(|row| row.checked_mul(rows)).is_some()
         };
-        let metadata = file.metadata()?;
-        if metadata.is_file() {
-            let found = metadata.len().saturating_sub(file.stream_position()?);
-            ensure!(
-                found >= declared as u64,
-                "the file is truncated: its shape {shape:?} needs {declared} bytes, and it has {found}"
-            );
-            if found > declared as u64 {
-                let extra = found - declared as u64;
-                crate::say(format_args!(
-                    "warning: {}: ignoring {extra} bytes after the array",
-                    path.display()
-                ));
-            }
-        }
-        let mut columns = None;
-        if fortran_order && rows > 1 {
-            check_memory("a Fortran-order file, which is read whole,", declared as u128, options)?;
-            read_exactly(&mut file, declared, columns.insert(Vec::new()))?;
-        }
+        let rows = rows
+            .filter(fits)
+            .with_context(|| format!("its shape {shape:?} is too large for any file"))?;
         let (path, leading) = (path.into(), leading.to_vec());
         Ok(Self {
             path,
+            format,
             leading,
             rows,
             cols,
             element,
-            file,
-            columns,
+            source,
+            columns: None,
             rows_read: 0,
             bytes: Vec::new(),
         })
+    }
+
+    fn npy(path: &Path, source: Source, options: &Options) -> Result<Self> {
+        let (header, found, source): (_, _, Box<dyn Read>) = match source {
+            Source::Pipe(mut pipe) => (Header::read(&mut pipe)?, None, pipe),
+            Source::File(mut file) => {
+                let header = Header::read(&mut file)?;
+                (
+                    header,
+                    Some(file.metadata()?.len().saturating_sub(file.stream_position()?)),
+                    Box::new(file),
+                )
+            }
+        };
+        let (is_fortran, shape) = (header.fortran_order, header.shape.clone());
+        let mut input = Self::new(path, Format::Npy, header, source)?;
+        let declared = input.rows * input.cols * input.element.bytes;
+        let found = found.unwrap_or(declared as u64);
+        ensure!(
+            found >= declared as u64,
+            "the file is truncated: its shape {shape:?} needs {declared} bytes, and it has {found}"
+        );
+        if found > declared as u64 {
+            let extra = found - declared as u64;
+            crate::say(format_args!(
+                "warning: {}: ignoring {extra} bytes after the array",
+                path.display()
+            ));
+        }
+        if is_fortran && input.rows > 1 {
+            check_memory("a Fortran-order file, which is read whole,", declared as u128, options)?;
+            read_exactly(&mut input.source, declared, input.columns.insert(Vec::new()))?;
+        }
+        Ok(input)
     }
 
     /// Up to `most` more rows.
@@ -123,7 +226,11 @@ impl Input {
         let rows = self.rows_read..self.rows_read + count;
         self.rows_read += count;
         let Some(columns) = &self.columns else {
-            return read_exactly(&mut self.file, count * self.cols * size, &mut self.bytes);
+            if self.format != Format::Fvecs {
+                return read_exactly(&mut self.source, count * self.cols * size, &mut self.bytes);
+            }
+            read_exactly(&mut self.source, count * (self.cols + 1) * size, &mut self.bytes)?;
+            return fvecs::strip_lengths(&mut self.bytes, self.cols, rows.start);
         };
         // A row's place in a column has the digits of its number, by axis, in reverse order.
         let place = |row: usize| {

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use trapmat::{Key, Options};
 
+use crate::format::is_standard;
 use crate::input::check_memory;
 
 /// Enough of a file to see whether it starts like a key.
@@ -19,11 +20,20 @@ fn decode(bytes: &[u8]) -> String {
 
 pub fn read(path: &Path, options: &Options) -> Result<Key> {
     let read = || {
-        let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+        let mut bytes = Vec::new();
+        let mut file: Box<dyn Read> = if is_standard(path) {
+            Box::new(std::io::stdin())
+        } else {
+            Box::new(File::open(path)?)
+        };
         (&mut file).take(START).read_to_end(&mut bytes)?;
         let is_json = decode(&bytes).trim_start().starts_with('{');
         ensure!(is_json, "it is not a key; `trapmat new` makes one");
-        check_memory("the key file", file.metadata()?.len().into(), options)?;
+        check_memory(
+            "the key file",
+            path.metadata().map_or(0, |about| about.len()).into(),
+            options,
+        )?;
         file.take(options.max_memory).read_to_end(&mut bytes)?;
         Ok(Key::from_json(&decode(&bytes))?)
     };

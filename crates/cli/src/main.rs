@@ -3,13 +3,17 @@
 mod commands;
 mod entries;
 mod field_spec;
+mod format;
+mod fvecs;
 mod input;
 mod key_file;
 mod npy;
 mod output;
 mod stream;
+mod text;
+mod writer;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
@@ -19,7 +23,8 @@ use trapmat::{Backend, Options};
 
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
-/// Files hold one vector a row. In a .npy file the last axis is the vector, and the other axes are
+/// Files are .npy, .fvecs or delimited text, and - is standard input or output. They hold one
+/// vector a row. In a .npy file the last axis is the vector, and the other axes are
 /// kept. Real output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
 /// The exit status is 0, 1 for a
 /// detection by `audit`, or 2 for an error.
@@ -55,7 +60,7 @@ fn parse_size(text: &str) -> Result<u64, String> {
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
 fn say(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let _ = writeln!(io::stderr(), "{message}");
 }
 
 fn run(arguments: Arguments) -> Result<ExitCode> {
@@ -72,6 +77,13 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
 
 fn main() -> ExitCode {
     run(Arguments::parse()).unwrap_or_else(|error| {
+        // A reader that has seen enough, as `head` does, is no error.
+        if error
+            .downcast_ref()
+            .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
         let over_limit = matches!(error.downcast_ref(), Some(trapmat::Error::Memory { .. }));
         say(format_args!("error: {error:#}{}", if over_limit { "; see --max-memory" } else { "" }));
         ExitCode::from(2)

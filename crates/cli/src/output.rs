@@ -2,14 +2,14 @@
 //! an older file whole.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
+use crate::format::is_standard;
 use crate::key_file;
-use crate::npy::{Header, Stored};
 
 /// Which existing files may be replaced.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,11 +29,11 @@ impl Replace {
 pub struct Output {
     /// The path as the user gave it.
     name: PathBuf,
-    file: File,
+    /// `None` is standard output.
+    file: Option<File>,
     /// The temporary file and its destination. A device or pipe has neither: it is written directly.
     rename: Option<(TempPath, PathBuf)>,
     replace: Replace,
-    bytes: Vec<u8>,
 }
 
 impl Output {
@@ -47,41 +47,37 @@ impl Output {
     }
 
     fn open(path: &Path, replace: Replace, is_private: bool) -> Result<Self> {
+        if is_standard(path) {
+            return Ok(Self { name: "standard output".into(), file: None, rename: None, replace });
+        }
         let (file, rename) = open(path, replace, is_private).with_context(|| failure(path))?;
-        Ok(Self { name: path.into(), file, rename, replace, bytes: Vec::new() })
+        Ok(Self { name: path.into(), file: Some(file), rename, replace })
     }
 
     /// Whether both would end as the same file.
     pub fn collides_with(&self, other: &Self) -> bool {
-        matches!((&self.rename, &other.rename), (Some((_, a)), Some((_, b))) if a == b)
+        (self.file.is_none() && other.file.is_none())
+            || matches!((&self.rename, &other.rename), (Some((_, a)), Some((_, b))) if a == b)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all(bytes).with_context(|| failure(&self.name))
-    }
-
-    /// Starts a `.npy` array.
-    pub fn write_header<T: Stored>(&mut self, shape: &[usize]) -> Result<()> {
-        self.write(&Header::encode(T::DESCR, shape))
-    }
-
-    pub fn write_entries<T: Stored>(&mut self, entries: &[T]) -> Result<()> {
-        for entries in entries.chunks(1 << 16) {
-            self.bytes.clear();
-            T::encode(entries, &mut self.bytes);
-            self.file.write_all(&self.bytes).with_context(|| failure(&self.name))?;
+        match &mut self.file {
+            Some(file) => file.write_all(bytes),
+            None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
         }
-        Ok(())
+        .with_context(|| failure(&self.name))
     }
 
     /// Gives the file its name. Dropping it without this call deletes it.
     pub fn finish(self) -> Result<()> {
-        let Some((temporary, destination)) = self.rename else { return Ok(()) };
+        let Some((file, (temporary, destination))) = self.file.zip(self.rename) else {
+            return Ok(());
+        };
         // Only a file that replaces another must reach the disk first: a crash could lose both.
         if destination.exists() {
-            self.file.sync_all().with_context(|| failure(&self.name))?;
+            file.sync_all().with_context(|| failure(&self.name))?;
         }
-        drop(self.file);
+        drop(file);
         let renamed = match self.replace {
             Replace::Nothing => temporary.persist_noclobber(destination),
             _ => temporary.persist(destination),

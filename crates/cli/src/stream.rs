@@ -7,7 +7,7 @@ use trapmat::{Direction, Layout, Operator, Options, Real, RealSpec};
 use crate::entries::{Entries, Reals};
 use crate::input::{Input, check_memory};
 use crate::npy::Stored;
-use crate::output::Output;
+use crate::writer::Writer;
 
 /// The map to apply, in terms of a key's matrix.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ const CHUNK_BYTES: usize = 4 << 20;
 pub struct Stream<'a> {
     pub map: Map,
     pub input: &'a mut Input,
-    pub output: &'a mut Output,
+    pub writer: &'a mut Writer,
     pub options: &'a Options,
 }
 
@@ -58,7 +58,7 @@ impl Stream<'_> {
         (rows, cols): (usize, usize),
         build: impl FnOnce() -> trapmat::Result<M>,
     ) -> Result<()> {
-        let Self { map, input, output, options } = self;
+        let Self { map, input, writer, options } = self;
         let direction = if map == Map::Matrix { Direction::Forward } else { Direction::Transpose };
         let (from, to) = direction.lengths(rows, cols);
         ensure!(
@@ -68,7 +68,7 @@ impl Stream<'_> {
             input.cols,
             ["this", "the transpose of this", "the inverse of this"][map as usize],
         );
-        output.write_header::<E::Stored>(&[&input.leading[..], &[to]].concat())?;
+        writer.begin::<E::Stored>(&[&input.leading[..], &[to]].concat())?;
         let [x_words, y_words] = [from, to].map(E::Layout::words);
         let row_bytes = from * input.element.bytes + (x_words + y_words) * size_of::<E::Word>();
         let (mut xs, mut ys) = (Vec::new(), Vec::new());
@@ -92,7 +92,7 @@ impl Stream<'_> {
         while !xs.is_empty() {
             ys.resize(xs.len() / x_words * y_words, 0.into());
             matrix.apply_batch_into(direction, &xs, &mut ys)?;
-            entries.write(output, &ys, to, first)?;
+            entries.write(writer, &ys, to, first)?;
             bar.inc((xs.len() / x_words) as u64);
             first = entries.read(input, chunk, &mut xs)?;
         }

@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use trapmat::{Key, Options};
 
-use super::Destination;
 use crate::entries::{Elements, with_field};
 use crate::field_spec::FieldSpec;
 use crate::input::Input;
 use crate::key_file;
-use crate::output::Replace;
 use crate::stream::{Map, Stream};
+use crate::text::{Numbers, Reading};
+use crate::writer::Destination;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The key file
     key: PathBuf,
-    /// The vectors, one a row
+    /// The vectors, one a row, or - for standard input
     input: PathBuf,
     /// Multiply by the transpose
     #[arg(long, conflicts_with = "inverse")]
@@ -27,6 +27,8 @@ pub struct Arguments {
     inverse: bool,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
@@ -36,9 +38,10 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         (_, true) => Map::PseudoInverse,
         _ => Map::Matrix,
     };
-    let mut input = Input::open(&arguments.input, options)?;
-    let mut output = arguments.destination.create(Replace::AllButKeys)?;
-    let stream = Stream { map, input: &mut input, output: &mut output, options };
+    let numbers = if matches!(key, Key::Real(_)) { Numbers::Reals } else { Numbers::Integers };
+    let mut input = Input::open(&arguments.input, &arguments.reading, numbers, options)?;
+    let mut writer = arguments.destination.create(input.format)?;
+    let stream = Stream { map, input: &mut input, writer: &mut writer, options };
     if let Key::Real(spec) = key {
         stream.real(&spec)?;
     } else {
@@ -50,5 +53,5 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         with_field!(spec.field(), |f| stream
             .run(&Elements(f), spec.shape(), || spec.build(f, options)))?;
     }
-    output.finish()
+    writer.finish()
 }

@@ -12,6 +12,7 @@ use trapmat::{DenseMatrix, FieldId, Options};
 use super::print;
 use crate::entries::{Elements, Reals, with_field};
 use crate::input::Input;
+use crate::text::{Numbers, Reading};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Expect {
@@ -38,6 +39,8 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 /// The copies of the matrix that each audit holds at once.
@@ -45,7 +48,8 @@ const REAL_COPIES: usize = 13;
 const FIELD_COPIES: usize = 5;
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<ExitCode> {
-    let input = || Input::open(&arguments.matrix, options);
+    let numbers = if arguments.field.is_some() { Numbers::Integers } else { Numbers::Reals };
+    let input = || Input::open(&arguments.matrix, &arguments.reading, numbers, options);
     let real = |ensemble| {
         anyhow::Ok(audit_real(
             &input()?.read_matrix(&Reals::<f64>::NEW, REAL_COPIES, options)?,

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use trapmat::{Key, Operator, Options};
 
-use super::Destination;
 use crate::entries::{Elements, Entries, Reals, with_field};
 use crate::field_spec::FieldSpec;
+use crate::format::Format;
 use crate::input::check_memory;
 use crate::key_file;
-use crate::output::Replace;
+use crate::writer::Destination;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -50,9 +50,9 @@ fn export<E: Entries, M: Operator<E::Word, E::Layout>>(
     // `to_dense` would refuse too, but only after the matrix was sampled.
     let bytes = rows as u128 * cols as u128 * size_of::<E::Stored>() as u128;
     check_memory("the dense matrix", bytes, options)?;
-    let mut output = destination.create(Replace::AllButKeys)?;
+    let mut writer = destination.create(Format::Npy)?;
     let dense = build()?.to_dense()?;
-    output.write_header::<E::Stored>(&[rows, cols])?;
-    entries.write(&mut output, dense.as_slice(), cols, 0)?;
-    output.finish()
+    writer.begin::<E::Stored>(&[rows, cols])?;
+    entries.write(&mut writer, dense.as_slice(), cols, 0)?;
+    writer.finish()
 }

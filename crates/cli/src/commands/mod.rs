@@ -4,17 +4,16 @@ mod apply;
 mod audit;
 mod export;
 mod info;
+mod lstsq;
 mod new;
 mod project;
+mod svd;
 
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use trapmat::{Options, Seed};
-
-use crate::output::{Output, Replace};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -28,6 +27,10 @@ pub enum Command {
     Export(export::Arguments),
     /// Project each row of a file to fewer dimensions
     Project(project::Arguments),
+    /// Find the largest singular values of a matrix, and their vectors
+    Svd(svd::Arguments),
+    /// Solve A·X = B by least squares
+    Lstsq(lstsq::Arguments),
     /// Test whether a dense matrix looks random
     Audit(audit::Arguments),
 }
@@ -40,26 +43,11 @@ impl Command {
             Self::Apply(arguments) => apply::run(&arguments, options)?,
             Self::Export(arguments) => export::run(&arguments, options)?,
             Self::Project(arguments) => project::run(&arguments, options)?,
+            Self::Svd(arguments) => svd::run(&arguments, options)?,
+            Self::Lstsq(arguments) => lstsq::run(&arguments, options)?,
             Self::Audit(arguments) => return audit::run(&arguments, options),
         }
         Ok(ExitCode::SUCCESS)
-    }
-}
-
-/// The options of every command that writes a file.
-#[derive(clap::Args)]
-struct Destination {
-    /// The file to write
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
-    /// Allow a key file to be replaced
-    #[arg(long)]
-    force: bool,
-}
-
-impl Destination {
-    fn create(&self, replace: Replace) -> Result<Output> {
-        Output::create(&self.output, replace.unless(self.force))
     }
 }
 

@@ -1,12 +1,14 @@
 //! `trapmat new`.
 
+use std::path::PathBuf;
+
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use trapmat::{
     AnyField, Code, FieldId, Hardness, Key, LpnPlan, LpnSpec, McElieceSpec, Options, RealSpec, Walk,
 };
 
-use super::{Destination, SeedOption};
+use super::SeedOption;
 use crate::field_spec::FieldSpec;
 use crate::input::check_memory;
 use crate::output::{Output, Replace};
@@ -59,8 +61,12 @@ pub struct Arguments {
     /// that an attack must take (lpn only)
     #[arg(long, value_name = "algorithmic|BITS", value_parser = parse_hardness)]
     hardness: Option<Hardness>,
-    #[command(flatten)]
-    destination: Destination,
+    /// The key file to write, or - for standard output
+    #[arg(short, long, value_name = "KEY")]
+    output: PathBuf,
+    /// Allow a file to be replaced
+    #[arg(long)]
+    force: bool,
 }
 
 fn parse_hardness(text: &str) -> Result<Hardness, &'static str> {
@@ -129,7 +135,7 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         Kind::QuasiCyclic => from_code(Code::QuasiCyclic)?,
     };
     check_memory("the matrix", memory.into(), options)?;
-    let Destination { output: path, force } = &arguments.destination;
+    let Arguments { output: path, force, .. } = arguments;
     let replace = Replace::Nothing.unless(*force);
     let mut output = match arguments.hardness {
         Some(Hardness::Bits(bits)) => {

@@ -3,16 +3,20 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use trapmat::sketch::johnson_lindenstrauss_dimension;
 use trapmat::{Key, Options, RealSpec};
 
-use super::{Destination, SeedOption};
+use super::SeedOption;
+use crate::text::{Numbers, Reading};
+use crate::writer::Destination;
+
 use crate::input::Input;
 use crate::output::{Output, Replace};
 use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The vectors, one a row
+    /// The vectors, one a row, or - for standard input
     input: PathBuf,
     #[command(flatten)]
     target: Target,
@@ -23,6 +27,8 @@ pub struct Arguments {
     save_key: Option<PathBuf>,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 #[derive(clap::Args)]
@@ -49,33 +55,31 @@ impl Target {
             }
             return Ok(dim);
         };
-        ensure!(0.0 < eps && eps < 1.0, "--eps is {eps}, expected a number between 0 and 1");
-        let dim =
-            (4.0 * (points.max(2) as f64).ln() / (eps * eps / 2.0 - eps * eps * eps / 3.0)).ceil();
+        let dim = johnson_lindenstrauss_dimension(points, eps)?;
         ensure!(
-            dim <= cols as f64,
+            dim <= cols,
             "--eps {eps} for {points} points needs {dim} dimensions, more than the input's {cols}; \
              raise it, or give --dim"
         );
-        Ok(dim as usize)
+        Ok(dim)
     }
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
-    let mut input = Input::open(&arguments.input, options)?;
+    let mut input = Input::open(&arguments.input, &arguments.reading, Numbers::Reals, options)?;
     let dim = arguments.target.dimension(&input)?;
     let spec = RealSpec::gaussian(dim, input.cols, arguments.seed.get()?)?
         .with_scale(1.0 / (dim as f64).sqrt())?;
-    let mut output = arguments.destination.create(Replace::AllButKeys)?;
+    let mut writer = arguments.destination.create(input.format)?;
     let replace_key = Replace::Nothing.unless(arguments.destination.force);
     let key =
         arguments.save_key.as_ref().map(|path| Output::create(path, replace_key)).transpose()?;
-    let is_one_file = key.as_ref().is_some_and(|key| key.collides_with(&output));
+    let is_one_file = key.as_ref().is_some_and(|key| key.collides_with(&writer.output));
     ensure!(!is_one_file, "--save-key and --output name the same file");
-    Stream { map: Map::Matrix, input: &mut input, output: &mut output, options }.real(&spec)?;
+    Stream { map: Map::Matrix, input: &mut input, writer: &mut writer, options }.real(&spec)?;
     if let Some(mut key) = key {
         key.write(Key::from(spec).to_json().as_bytes())?;
         key.finish()?;
     }
-    output.finish()
+    writer.finish()
 }

@@ -51,6 +51,10 @@ impl FromStr for Element {
 }
 
 impl Element {
+    /// What text is turned into.
+    pub const DOUBLE: Self = Self { class: Class::Float, bytes: 8, big_endian: false };
+    pub const WIDE_INTEGER: Self = Self { class: Class::Signed, bytes: 16, big_endian: false };
+
     /// Whether products with it are taken in `f32`.
     pub fn is_single(self) -> bool {
         self.class == Class::Float && self.bytes <= 4
@@ -143,12 +147,18 @@ pub trait Stored: Word {
 
     /// Appends the little-endian bytes of `values`.
     fn encode(values: &[Self], to: &mut Vec<u8>);
+
+    fn to_f32(self) -> f32;
 }
 
 macro_rules! stored {
     ($($t:ty: $descr:literal),*) => {$(
         impl Stored for $t {
             const DESCR: &str = $descr;
+
+            fn to_f32(self) -> f32 {
+                self as f32
+            }
 
             fn encode(values: &[Self], to: &mut Vec<u8>) {
                 to.extend(values.iter().flat_map(|value| value.to_le_bytes()));

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::Element;
 
-const MAGIC: &[u8] = b"\x93NUMPY";
+pub const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// An array of numbers with NumPy's most axes, 64, has a header far shorter than this.
 const MAX_LENGTH: usize = 1 << 16;

@@ -4,4 +4,4 @@ mod element;
 mod header;
 
 pub use element::{Element, Stored};
-pub use header::Header;
+pub use header::{Header, MAGIC};

@@ -2,6 +2,7 @@
 
 mod audit;
 mod finite;
+mod formats;
 mod npy;
 mod real;
 mod safety;

@@ -1,0 +1,116 @@
+//! Where the data starts, and which columns it has.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, bail};
+
+use super::cell::{bare_integer, is_number, is_number_like};
+use super::flags::Answer;
+use super::lines::split;
+use super::{Line, Reading};
+
+pub struct Layout {
+    /// The number of the first line of data, and the cells in such a line.
+    pub start: usize,
+    pub width: usize,
+    /// The names of the columns, or none.
+    pub names: Vec<String>,
+    /// Whether the first column has no name where the others have, as pandas and R write row names.
+    pub has_row_names: bool,
+    pub notes: Vec<String>,
+}
+
+/// The first of the cells, if they are integers that go up by one.
+fn counts_from(cells: &[&str]) -> Option<i64> {
+    let first = bare_integer(cells.first()?)?;
+    cells
+        .iter()
+        .zip(0..)
+        .all(|(cell, i)| bare_integer(cell) == first.checked_add(i))
+        .then_some(first)
+}
+
+/// Whether a first line of numbers numbers the columns, as pandas does by default.
+fn is_numbered_header(line: &Line, cells: &[&str], next: Option<&[&str]>) -> Result<bool> {
+    if cells.len() > 1 && cells[0].is_empty() && counts_from(&cells[1..]) == Some(0) {
+        return Ok(true);
+    }
+    let (Some(first), Some(next)) = (counts_from(cells), next) else { return Ok(false) };
+    let has_fractions = next.iter().all(|cell| is_number(cell) && bare_integer(cell).is_none());
+    match (first, cells.len(), has_fractions) {
+        (0, 3.., true) => Ok(true),
+        (0, 2.., _) | (0, _, true) | (_, 3.., true) => bail!(
+            "line {} counts up from {first}, so it may number the columns; pass `--header yes` or `--header no`",
+            line.number
+        ),
+        _ => Ok(false),
+    }
+}
+
+impl Layout {
+    pub fn detect(lines: &[Line], delimiter: char, reading: &Reading) -> Result<Self> {
+        let rows: Vec<(&Line, Vec<&str>)> = lines
+            .iter()
+            .map(|line| (line, split(&line.text, delimiter)))
+            .filter(|(_, cells)| !cells.is_empty())
+            .collect();
+        let has_number = |cells: &[&str]| cells.iter().any(|cell| is_number_like(cell));
+        // The commonest width, and of two as common the later.
+        let mut widths = BTreeMap::new();
+        for (line, cells) in
+            rows.iter().filter(|(_, cells)| cells.iter().any(|cell| is_number(cell)))
+        {
+            let (count, last) = widths.entry(cells.len()).or_insert((0, 0));
+            (*count, *last) = (*count + 1, line.number);
+        }
+        let width = widths
+            .into_iter()
+            .max_by_key(|&(_, votes)| votes)
+            .context("it has no line of numbers")?
+            .0;
+
+        // Above the data stand titles and names: words, or at least no row of the data's width.
+        let is_data = |cells: &[&str]| {
+            has_number(cells)
+                && (cells.len() == width
+                    || is_number(cells[0])
+                    || cells.iter().filter(|cell| is_number(cell)).count() > width / 2)
+        };
+        let first = rows
+            .iter()
+            .position(|(_, cells)| is_data(cells))
+            .context("it has no line of numbers")?;
+        let above = first
+            .checked_sub(1)
+            .map(|i| &rows[i].1[..])
+            .filter(|cells| [width, width - 1].contains(&cells.len()));
+        let (line, cells) = &rows[first];
+        let next = rows.get(first + 1).map(|(_, cells)| &cells[..]);
+        let is_header = match reading.header {
+            _ if above.is_some_and(|cells| cells.len() > 1 || width == 1) => false,
+            Some(answer) => answer == Answer::Yes,
+            None => is_numbered_header(line, cells, next)?,
+        };
+        let mut notes = Vec::new();
+        if is_header && reading.header.is_none() {
+            notes.push(format!("line {} numbers the columns, so it is taken as a header; `--header no` reads it as data", line.number));
+        }
+        let names = if is_header { &cells[..] } else { above.unwrap_or_default() };
+        // R leaves out the corner above its row names, and quotes them.
+        let below = rows
+            .get(first + usize::from(is_header))
+            .context("it has no numbers under its header")?
+            .0;
+        let lacks_corner = width > 1
+            && names.len() == width - 1
+            && below.text.trim_start().starts_with('"')
+            && !below.text.trim_end().ends_with('"');
+        let has_row_names = lacks_corner || (names.len() == width && names[0].is_empty());
+        let names = if names.len() == width {
+            names.iter().map(|&name| name.into()).collect()
+        } else {
+            Vec::new()
+        };
+        Ok(Self { start: below.number, width, names, has_row_names, notes })
+    }
+}
