@@ -11,7 +11,7 @@ use crate::{report, shell};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Add the large sizes and the C peers (Debian: libopenblas-dev). Without --only, also redraw
+    /// Add the large sizes and the C peers (Debian: libopenblas-dev, libm4ri-dev, fflas-ffpack, g++). Without --only, also redraw
     /// the book's table and plots
     #[arg(long)]
     full: bool,

@@ -2,6 +2,7 @@
 
 mod bench;
 mod depth;
+mod machines;
 mod plot;
 mod report;
 mod shell;
@@ -19,12 +20,15 @@ enum Task {
     Book,
     /// Search for the deepest walks that can be detected, and redraw the book's figures of that
     Depth,
+    /// Test on emulated older CPUs and on ARM, and under valgrind
+    Machines(machines::Arguments),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Depth => depth::run(),
+        Task::Machines(arguments) => machines::run(&arguments),
         Task::Book => shell::run(shell::command("mdbook").args(["build", "docs"])),
     }
 }

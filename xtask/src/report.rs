@@ -83,7 +83,26 @@ pub fn redraw_book(rows: &[Row], setting: &[String]) -> Result<()> {
         line(rows, "dense", "rotation/f32", dense),
     ];
     let plot = Plot { title: "A rotation of one f32 vector", x: "n", y: "microseconds", lines };
-    shell::write_figure("rotation.svg", &plot.log_log()?)
+    shell::write_figure("rotation.svg", &plot.log_log()?)?;
+    let fields = [
+        ("gf2", "One vector over GF(2)", &["lpn-algorithmic", "lpn-128", "goppa"][..]),
+        (
+            "babybear",
+            "One vector over BabyBear",
+            &["lpn-algorithmic", "lpn-128", "goppa", "quasi-cyclic"],
+        ),
+    ];
+    for (field, title, families) in fields {
+        let case = |family| format!("{family}/{field}");
+        let mut lines: Vec<_> =
+            families.iter().map(|family| line(rows, family, &case(family), ours)).collect();
+        lines.extend(families.last().map(|widest| line(rows, "dense", &case(widest), dense)));
+        shell::write_figure(
+            &format!("{field}.svg"),
+            &Plot { title, x: "n", y: "microseconds", lines }.log_log()?,
+        )?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

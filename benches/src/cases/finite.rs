@@ -34,14 +34,28 @@ fn row_bytes<F: Field>(n: usize) -> usize {
 }
 
 /// Our own dense kernel.
-pub fn dense<F: Field>(f: F, size: Size) -> Result<Contender> {
+fn dense<F: Field>(f: F, size: Size) -> Result<Contender> {
     let rows = strip_rows(size.n, row_bytes::<F>(size.n));
     Ok(product("dense", f, random(f, rows, size.n)?, size)?.on_strip(rows, size.n))
 }
 
+/// Our dense kernel, then the C library for the field.
+fn dense_products<F: Field>(f: F, size: Size) -> Result<impl Iterator<Item = Contender>> {
+    let all = [
+        Some(dense(f, size)?),
+        #[cfg(feature = "c-peers")]
+        crate::peers::finite::contender(&f.id(), size),
+    ];
+    Ok(all.into_iter().flatten())
+}
+
+/// The dense products as one class, so that the faster is the baseline.
+pub fn baselines<F: Field>(f: F, size: Size) -> Result<Vec<Contender>> {
+    Ok(dense_products(f, size)?.map(|peer| Contender { class: "dense", ..peer }).collect())
+}
+
 fn against_bandwidth<F: Field>(f: F, size: Size) -> Result<Vec<Contender>> {
-    Ok([dense(f, size)?]
-        .into_iter()
+    Ok(dense_products(f, size)?
         .chain(bandwidth::contenders(size.n * row_bytes::<F>(size.n))?)
         .collect())
 }
@@ -56,11 +70,11 @@ fn versus<F: Field, M: Operator<F::Word, F::Layout> + Clone + 'static>(
     m: M,
     size: Size,
 ) -> Result<Vec<Contender>> {
-    let peer = match size.threads {
-        1 => dense(f, size)?,
-        _ => product("one thread", f, m.clone(), Size { threads: 1, ..size })?,
+    let peers = match size.threads {
+        1 => baselines(f, size)?,
+        _ => vec![product("one thread", f, m.clone(), Size { threads: 1, ..size })?],
     };
-    Ok(vec![product("ours", f, m, size)?, peer])
+    Ok([product("ours", f, m, size)?].into_iter().chain(peers).collect())
 }
 
 /// The sizes of a family's cases: powers of two, and `others`. Only one vector at 2¹⁶ is not large.

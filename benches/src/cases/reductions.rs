@@ -9,7 +9,7 @@ use trapmat_mceliece::{Code, McElieceField, McElieceSpec};
 use trapmat_reductions::{Reducer, Success};
 
 use super::Size;
-use super::finite::{dense, random};
+use super::finite::{baselines, random};
 use crate::measure::{Case, Contender};
 
 fn round<F: McElieceField>(code: Code, f: F, size: Size) -> Result<Vec<Contender>> {
@@ -21,7 +21,12 @@ fn round<F: McElieceField>(code: Code, f: F, size: Size) -> Result<Vec<Contender
     let round = move || {
         drop(black_box(reducer.product(&a, &a, Success::Rate(1.0), |a, _| Some(a.clone()))))
     };
-    Ok(vec![Contender::new("ours", size.n, round), dense(f, Size { batch: 256, ..size })?])
+    // M4RI needs the whole square product to reach its speed. Over a prime, 256 columns do.
+    let batch = if f.id().order() == Some(2) { size.n } else { 256 };
+    Ok([Contender::new("ours", size.n, round)]
+        .into_iter()
+        .chain(baselines(f, Size { batch, ..size })?)
+        .collect())
 }
 
 pub fn cases() -> Vec<Case> {

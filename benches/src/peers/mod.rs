@@ -2,6 +2,8 @@
 
 pub mod bandwidth;
 pub mod dense;
+#[cfg(feature = "c-peers")]
+pub mod finite;
 pub mod hadamard;
 #[cfg(feature = "c-peers")]
 pub mod openblas;

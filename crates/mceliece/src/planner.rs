@@ -21,8 +21,8 @@ pub(crate) fn spare_rows(field: &FieldId) -> usize {
     odds.take_while(|&odds| odds <= f64::from(1 << 30)).count()
 }
 
-/// The dimension of the square of the dual of a Goppa code of degree `t`, were it long enough
-/// (Faugère, Gauthier-Umaña, Otmani, Perret and Tillich). The second case is for large fields.
+/// The dimension of the square of the dual of a Goppa code of degree `t`, were it long enough.
+/// The second case is for large fields.
 /// Once it has reached the length, every higher degree has a full square.
 pub(crate) fn square_dimension(is_binary: bool, m: usize, t: usize) -> i128 {
     let e = t.next_power_of_two().ilog2() + 1;

@@ -100,13 +100,10 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
     }
 
     /// Room for a message and for a codeword, both zero.
-    fn split<'a>(
-        &self,
-        scratch: &'a mut [F::Word],
-    ) -> (&'a mut [Lanes<F::Word>], &'a mut [Lanes<F::Word>]) {
+    fn split<'a>(&self, scratch: &'a mut [F::Word]) -> [&'a mut [Lanes<F::Word>]; 2] {
         let room = aligned(scratch, self.rows * LANES + self.places.len()).0;
         room.fill(0.into());
-        room.as_chunks_mut().0.split_at_mut(self.rows)
+        room.as_chunks_mut().0.split_at_mut(self.rows).into()
     }
 }
 
@@ -116,7 +113,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
     }
 
     fn encode(&self, message: &[F::Word], word: &mut [F::Word], scratch: &mut [F::Word]) {
-        let (values, codeword) = self.split(scratch);
+        let [values, codeword] = self.split(scratch);
         values.as_flattened_mut().copy_from_slice(message);
         self.ring.transform.apply(Step::Evaluate, values, 1);
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
@@ -145,7 +142,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         message: &mut [F::Word],
         scratch: &mut [F::Word],
     ) {
-        let (values, codeword) = self.split(scratch);
+        let [values, codeword] = self.split(scratch);
         let entries = codeword.as_flattened_mut();
         for (x, places) in
             word.as_chunks::<LANES>().0.iter().zip(self.places.as_chunks::<LANES>().0)

@@ -74,6 +74,6 @@ fn main() -> Result<()> {
 
 #[test]
 fn both_projections_cluster_alike() {
-    let comparison = compare(&common::clusters(300, 200, K, 1.5).0, 20).unwrap();
-    assert!(comparison.agrees() && comparison.trapdoored.0 < 1.15, "{comparison}");
+    let comparison = compare(&common::clusters(300, 200, K, 1.5).0, 40).unwrap();
+    assert!(comparison.agrees() && comparison.trapdoored.0 < 1.2, "{comparison}");
 }

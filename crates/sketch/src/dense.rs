@@ -117,7 +117,7 @@ fn orthonormalize_as<T: Real + RealField>(entries: &mut [T], len: usize) {
     for vector in entries.chunks_mut(len) {
         let largest = ColRef::from_slice(vector).norm_max();
         if largest > T::from(0) {
-            vector.iter_mut().for_each(|x| *x = *x / largest);
+            vector.iter_mut().for_each(|x| *x /= largest);
         }
     }
     let count = entries.len() / len;

@@ -69,7 +69,8 @@ fn respelled(cell: &str, decimal: char) -> Option<Cow<'_, str>> {
     };
     let point = if fraction.is_empty() { "" } else { "." };
     let (sign, fraction) = (&cell[..cell.len() - digits.len()], fraction.get(1..).unwrap_or(""));
-    (is_plain(&whole) && is_plain(fraction))
+    // A comma with no digit after it ends a cell.
+    (is_plain(&whole) && is_plain(fraction) && !cell.ends_with(','))
         .then(|| format!("{sign}{whole}{point}{fraction}").into())
 }
 

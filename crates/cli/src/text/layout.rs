@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::cell::{bare_integer, is_number, is_number_like};
 use super::flags::Answer;
@@ -85,6 +85,15 @@ impl Layout {
             .map(|i| &rows[i].1[..])
             .filter(|cells| [width, width - 1].contains(&cells.len()));
         let (line, cells) = &rows[first];
+        let named = first.checked_sub(1).map_or(0, |i| rows[i].1.len());
+        let ends_empty = delimiter != ' ' && line.text.trim_end_matches(' ').ends_with(delimiter);
+        ensure!(
+            named <= width || !ends_empty || reading.skip_columns.is_some(),
+            "line {}: column {} has a name and no value; pass `{} none` to read the others",
+            line.number,
+            width + 1,
+            reading.skip_flag()
+        );
         let next = rows.get(first + 1).map(|(_, cells)| &cells[..]);
         let is_header = match reading.header {
             _ if above.is_some_and(|cells| cells.len() > 1 || width == 1) => false,

@@ -100,6 +100,7 @@ fn plain_tables_need_no_flag() {
     assert_eq!(read("b\n1.5\n2", ""), Ok((1, vec![1.5, 2.0])));
     assert_eq!(read("1,5\n2\n-3,25", ""), Ok((1, vec![1.5, 2.0, -3.25])));
     assert_eq!(read("a,b\n1,5\n7,2", "").map(|table| table.0), Ok(2));
+    assert_eq!(read("1, 0\n1, 0.5", ""), Ok((2, vec![1.0, 0.0, 1.0, 0.5])));
     assert_eq!(read("True,FALSE,true", ""), Ok((3, vec![1.0, 0.0, 1.0])));
     assert_eq!(
         read_as("18446744069414584320,2.000e+00", "", Numbers::Integers),
@@ -127,6 +128,7 @@ fn ambiguity_stops_until_a_flag_settles_it() {
         ("a,b,label\n5,3,1", "column 3", "--skip-columns 3", 2, 5.0),
         ("0.5,0.2,1\n0.7,0.3,0\n0.1,0.9,1", "column 3", "--skip-columns 3", 2, 0.5),
         ("cat,0.5,1.5\ndog,0.7,2.5", "line 1, column 1", "--skip-columns 1", 2, 0.5),
+        ("a,b,c\n1.5,2.5,", "column 3", "--skip-columns none", 2, 1.5),
         ("2024 results\n1 5 3\n9 2 6\n4 4 4", "line 1", "--skip-lines 1", 3, 1.0),
     ];
     for (text, place, flag, width, first) in cases {

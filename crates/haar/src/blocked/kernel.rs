@@ -131,6 +131,11 @@ fn kernels(simd: Simd, lanes: usize) -> (Kernel<f32>, Kernel<f64>) {
             _ => portable,
         }
     }
+    #[cfg(target_arch = "aarch64")]
+    if simd.backend() == trapmat_core::Backend::Neon {
+        use std::arch::aarch64::{float32x4_t, float64x2x2_t};
+        return (kernel!(float32x4_t, "neon"), kernel!(float64x2x2_t, "neon"));
+    }
     #[cfg(not(target_arch = "x86_64"))]
     {
         let _ = (simd, lanes);

@@ -15,6 +15,8 @@ mod groups;
 mod kernel;
 #[cfg(test)]
 mod naive;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod plan;
 mod program;
 mod vector;

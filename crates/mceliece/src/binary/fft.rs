@@ -95,6 +95,9 @@ pub(super) trait Evaluator<const P: usize>: Send + Sync {
     fn evaluate_transposed(&self, table: &mut [Row<P>]);
 }
 
+/// Builds the tables of one kind of evaluator.
+pub(super) type Maker<const P: usize> = Box<dyn Fn(&Basis) -> Box<dyn Evaluator<P>>>;
+
 struct Layer<M: Multiplier, const P: usize> {
     /// `Wᵢ` of each bit of a lane's number.
     shifts: [Tables<M, P>; LANE_BITS],
@@ -120,7 +123,7 @@ fn transposed(matrix: &BitMatrix) -> BitMatrix {
 const CACHED: usize = 256;
 
 impl<M: Multiplier, const P: usize> Fft<M, P> {
-    pub fn maker(multiplier: M) -> Box<dyn Fn(&Basis) -> Box<dyn Evaluator<P>>> {
+    pub fn maker(multiplier: M) -> Maker<P> {
         Box::new(move |basis| Box::new(Self::new(multiplier, basis)))
     }
 

@@ -24,7 +24,7 @@ use trapmat_field::internal::{Stream, stream, uniform_below};
 use crate::McElieceLevel;
 use crate::encoder::{self, Encoder, Sampler, permutation};
 use extension::Extension;
-use fft::{Basis, Evaluator, Fft};
+use fft::{Basis, Evaluator, Fft, Maker};
 use multiplier::{Bytes, LANES, Portable, Row, element, row_of};
 
 /// Elements have at most three bytes.
@@ -43,16 +43,13 @@ pub(crate) fn sampler(level: McElieceLevel, simd: Simd) -> Sampler<u64> {
     }
 }
 
-/// Every evaluator that the backend can run, slowest first. Each builds its tables when called.
-fn evaluators<const P: usize>(simd: Simd) -> Vec<Box<dyn Fn(&Basis) -> Box<dyn Evaluator<P>>>> {
-    let mut all = vec![Fft::<_, P>::maker(Portable)];
+/// Every evaluator that the backend can run, slowest first.
+fn evaluators<const P: usize>(simd: Simd) -> Vec<Maker<P>> {
     #[cfg(target_arch = "x86_64")]
-    {
-        all.extend(x86::Shuffles::new(simd).map(Fft::<_, P>::maker));
-        all.extend(x86::Gfni::new(simd).map(Fft::<_, P>::maker));
-    }
-    let _ = (&mut all, simd);
-    all
+    let faster = [x86::Shuffles::new(simd).map(Fft::maker), x86::Gfni::new(simd).map(Fft::maker)];
+    #[cfg(not(target_arch = "x86_64"))]
+    let (faster, _) = ([None], simd);
+    [Fft::maker(Portable)].into_iter().chain(faster.into_iter().flatten()).collect()
 }
 
 /// What the codes of one level share. Elements take `P` bytes.

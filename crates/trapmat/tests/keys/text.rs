@@ -1,12 +1,11 @@
 //! Keys keep every spec, and damaged ones are refused by name.
-#![cfg(feature = "key")]
 
 use trapmat::{Error, Key, KeyError, RealSpec, Walk};
 
 #[test]
 fn every_real_spec_survives_its_file() {
     // These decimals need all 17 digits, and a correctly rounded parser.
-    let values = [0.1 + 0.2, 2.2250738585072011e-300, 1.0 / 3.0];
+    let values = [0.1 + 0.2, 2.225_073_858_507_201e-300, 1.0 / 3.0];
     let specs = [
         RealSpec::rotation(1, 1, 0),
         RealSpec::orthogonal(1 << 28, 5, u64::MAX),

@@ -1,0 +1,70 @@
+//! No kernel touches memory beside its buffers: each lies against a page that faults.
+
+#![allow(unsafe_code)]
+
+use trapmat::{Backend, Direction, Key, Layout, Operator, Options, RealSpec, Word};
+
+use crate::fixtures::FIXTURES;
+use crate::{Visitor, vectors, visit};
+
+/// A multiple of every page size.
+const GUARD: usize = 1 << 16;
+
+/// Calls `body` on a copy of `words` that touches a guard at its end, or else at its start.
+fn guarded<W: Word, R>(words: &[W], at_end: bool, body: impl FnOnce(&mut [W]) -> R) -> R {
+    let (bytes, inner) = (size_of_val(words), size_of_val(words).next_multiple_of(GUARD));
+    // SAFETY: the slice lies in the writable middle of a new mapping, aligned for `W` and filled
+    // before it is made, and it does not outlive the mapping.
+    unsafe {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        let map =
+            libc::mmap(std::ptr::null_mut(), inner + 2 * GUARD, libc::PROT_NONE, flags, -1, 0);
+        assert_ne!(map, libc::MAP_FAILED);
+        assert_eq!(libc::mprotect(map.add(GUARD), inner, libc::PROT_READ | libc::PROT_WRITE), 0);
+        let start = map.add(GUARD + if at_end { inner - bytes } else { 0 }).cast::<W>();
+        start.copy_from_nonoverlapping(words.as_ptr(), words.len());
+        let result = body(std::slice::from_raw_parts_mut(start, words.len()));
+        libc::munmap(map, inner + 2 * GUARD);
+        result
+    }
+}
+
+struct Guards;
+
+impl Visitor for Guards {
+    fn visit<W: Word, L: Layout<W>>(&mut self, m: &dyn Operator<W, L>, word: &dyn Fn(u64) -> W) {
+        for (direction, count, at_end) in [Direction::Forward, Direction::Transpose]
+            .into_iter()
+            .flat_map(|d| [(d, 1, true), (d, 1, false), (d, 17, true)])
+        {
+            let (from, to) = direction.lengths(m.rows(), m.cols());
+            let (xs, mut expected) =
+                (vectors::<W, L>(count, from, word), vec![0.into(); count * L::words(to)]);
+            let scratch = vec![W::from(9); m.scratch_len(count)];
+            let found = guarded(&xs, at_end, |xs| {
+                guarded(&expected, at_end, |ys| {
+                    guarded(&scratch, at_end, |scratch| {
+                        m.apply_into(direction, xs, ys, scratch).unwrap()
+                    });
+                    ys.to_vec()
+                })
+            });
+            m.apply_batch_into(direction, &xs, &mut expected).unwrap();
+            assert!(found == expected);
+        }
+    }
+}
+
+#[test]
+fn products_stay_inside_their_buffers_at_ragged_sizes() {
+    let sizes = [1, 63, 65, 127, 129, 255, 257, 271, 1009, 8199];
+    let walks = sizes.map(|n| Key::from(RealSpec::rotation(n, n, 1).unwrap()));
+    let keys: Vec<_> =
+        FIXTURES.iter().map(|fixture| Key::from_json(fixture.1).unwrap()).chain(walks).collect();
+    for backend in Backend::available() {
+        println!("backend {backend}");
+        keys.iter().for_each(|key| {
+            visit(key, &Options::new().with_backend(backend), &mut Guards).unwrap()
+        });
+    }
+}

@@ -1,0 +1,56 @@
+//! `cargo xtask machines`: the format fixtures and the guard pages, on emulated CPUs and under
+//! valgrind. Those tests run every family on every backend that the CPU has.
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use crate::shell;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Machine {
+    /// x86-64 with no AVX; needs qemu-user
+    Nehalem,
+    /// x86-64 with AVX2 and no AVX-512; needs qemu-user
+    Haswell,
+    /// This CPU with AVX2 at most, and every access checked; needs valgrind
+    Valgrind,
+    /// 64-bit ARM; needs qemu-user, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, and Rust's
+    /// standard library for it (Debian: rustc-web and libstd-rust-web-dev:arm64, with --rustc)
+    Aarch64,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The machines to test on [default: all]
+    machines: Vec<Machine>,
+    /// The compiler for ARM, if the usual one lacks that target
+    #[arg(long, value_name = "PROGRAM")]
+    rustc: Option<String>,
+}
+
+pub fn run(Arguments { machines, rustc }: &Arguments) -> Result<()> {
+    for &machine in if machines.is_empty() { Machine::value_variants() } else { machines } {
+        eprintln!("== {machine:?}");
+        let (target, runner) = match machine {
+            Machine::Nehalem => ("x86_64", "qemu-x86_64 -cpu Nehalem"),
+            Machine::Haswell => ("x86_64", "qemu-x86_64 -cpu Haswell"),
+            Machine::Valgrind => ("x86_64", "valgrind --quiet --error-exitcode=1"),
+            Machine::Aarch64 => ("aarch64", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
+        };
+        let variable =
+            |name| format!("CARGO_TARGET_{}_UNKNOWN_LINUX_GNU_{name}", target.to_uppercase());
+        let mut cargo = shell::cargo();
+        cargo.args(["test", "--package=trapmat", "--test=keys", "--no-fail-fast"]);
+        cargo
+            .env(variable("RUNNER"), runner)
+            .env("CARGO_TARGET_DIR", shell::path("target/machines").join(target));
+        if target == "aarch64" {
+            cargo
+                .arg("--target=aarch64-unknown-linux-gnu")
+                .env(variable("LINKER"), "aarch64-linux-gnu-gcc");
+            cargo.envs(rustc.iter().map(|program| ("RUSTC", program)));
+        }
+        shell::run(cargo.args(["--", "--nocapture", "fixtures", "guard"]))?;
+    }
+    Ok(())
+}
