@@ -12,21 +12,21 @@ macro_rules! fixtures {
 }
 
 pub const FIXTURES: &[(&str, &str, &str)] = &fixtures! {
-    "rotation": "00000000",
-    "orthogonal-kac": "00000000",
-    "gaussian": "00000000",
-    "goe": "00000000",
-    "singular-values": "00000000",
-    "eigenvalues": "00000000",
-    "lpn-gf2": "00000000",
-    "lpn-gf256": "00000000",
-    "lpn-gf4096": "00000000",
-    "lpn-babybear": "00000000",
-    "lpn-prime64": "00000000",
-    "goppa-gf2": "00000000",
-    "goppa-babybear": "00000000",
-    "quasi-cyclic-babybear": "00000000",
-    "quasi-cyclic-goldilocks": "00000000",
+    "rotation": "ecd76a57",
+    "orthogonal-kac": "8e341331",
+    "gaussian": "0102f017",
+    "goe": "1a41a19f",
+    "singular-values": "22607afc",
+    "eigenvalues": "8e72275e",
+    "lpn-gf2": "9bd30b1c",
+    "lpn-gf256": "60ce898b",
+    "lpn-gf4096": "ed48fac4",
+    "lpn-babybear": "c51f8daa",
+    "lpn-prime64": "ecf2be35",
+    "goppa-gf2": "617e44e4",
+    "goppa-babybear": "891f6339",
+    "quasi-cyclic-babybear": "500fcf1f",
+    "quasi-cyclic-goldilocks": "66f15aaa",
 };
 
 impl Visitor for Sha256 {
