@@ -43,7 +43,7 @@ fn solutions(a: &Matrix<f64>, b: &Matrix<f64>) -> Result<[Comparison; 2]> {
 fn main() -> Result<()> {
     let a = read::<f64>(&argument(1, "A.npy [B.npy]")?)?;
     let Some(b) = std::env::args().nth(2) else {
-        for iterations in [0, 4] {
+        for iterations in [0, 4, 7] {
             println!(
                 "singular value {RANK} after {iterations} power iterations: {}",
                 last_value(&a, iterations)?

@@ -14,14 +14,14 @@ use crate::dense::{self, is_finite, not_finite, orthonormalize};
 pub struct SvdOptions {
     /// The directions that are found beyond the rank. The default is 10.
     pub oversampling: usize,
-    /// The products with `A·Aᵀ`, which separate singular values that lie close. The default is 4.
+    /// The products with `A·Aᵀ`, which separate singular values that lie close. The default is 7.
     pub power_iterations: usize,
 }
 
 impl SvdOptions {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { oversampling: 10, power_iterations: 4 }
+        Self { oversampling: 10, power_iterations: 7 }
     }
 
     /// Sets the oversampling.

@@ -12,7 +12,7 @@ const GUARD: usize = 1 << 16;
 
 /// Calls `body` on a copy of `words` that touches a guard at its end, or else at its start.
 fn guarded<W: Word, R>(words: &[W], at_end: bool, body: impl FnOnce(&mut [W]) -> R) -> R {
-    let (bytes, inner) = (size_of_val(words), size_of_val(words).next_multiple_of(GUARD));
+    let (bytes, inner) = (size_of_val(words), size_of_val(words).max(1).next_multiple_of(GUARD));
     // SAFETY: the slice lies in the writable middle of a new mapping, aligned for `W` and filled
     // before it is made, and it does not outlive the mapping.
     unsafe {
