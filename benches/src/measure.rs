@@ -55,7 +55,7 @@ const SAMPLES: usize = 10;
 const SLOW_CALL: f64 = 0.03;
 
 /// A call this long is timed three times by the clock: criterion would make it at least eleven.
-const VERY_SLOW_CALL: f64 = 0.3;
+const VERY_SLOW_CALL: f64 = 0.15;
 
 fn seconds_for(call: &mut dyn FnMut()) -> f64 {
     let start = Instant::now();

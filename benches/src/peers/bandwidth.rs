@@ -10,19 +10,25 @@ use trapmat_core::internal::{Simd, on, read_ahead};
 use crate::buffer::{Buffer, noise};
 use crate::measure::Contender;
 
-/// The sum of `S` streams of cache lines.
 #[inline(always)]
-fn read<const S: usize, const AHEAD: bool>(lines: &[[u64; 8]]) -> [u64; 8] {
-    let (len, mut sum) = (lines.len() / S, [0; 8]);
-    for i in 0..len {
-        for line in (0..S).map(|stream| &lines[stream * len + i]) {
-            if AHEAD {
-                read_ahead(line);
-            }
-            sum = black_box(std::array::from_fn(|lane| sum[lane] ^ line[lane]));
-        }
+fn one_stream(words: &[u64]) -> u64 {
+    words.iter().fold(0, |sum, word| sum ^ word)
+}
+
+#[inline(always)]
+fn with_prefetch(words: &[u64]) -> u64 {
+    let mut sums = [0; 8];
+    for line in words.as_chunks::<8>().0 {
+        read_ahead(line);
+        sums.iter_mut().zip(line).for_each(|(sum, word)| *sum ^= word);
     }
-    sum
+    one_stream(&sums)
+}
+
+#[inline(always)]
+fn four_streams(words: &[u64]) -> u64 {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|i| &words[i * words.len() / 4..][..words.len() / 4]);
+    a.iter().zip(b).zip(c).zip(d).fold(0, |sum, (((a, b), c), d)| sum ^ a ^ b ^ c ^ d)
 }
 
 /// Three ways to read `bytes`, of which the fastest is reported.
@@ -31,15 +37,12 @@ pub fn contenders(bytes: usize) -> Result<[Contender; 3]> {
     Ok([0, 1, 2].map(|way| {
         let words = words.clone();
         Contender::new("reading its bytes", 1, move || {
-            let lines = words.as_chunks().0;
-            on!(
-                simd,
-                match way {
-                    0 => read::<1, false>(lines),
-                    1 => read::<1, true>(lines),
-                    _ => read::<4, false>(lines),
-                }
-            );
+            let words: &[u64] = black_box(&words);
+            black_box(match way {
+                0 => on!(simd, one_stream(words)),
+                1 => on!(simd, with_prefetch(words)),
+                _ => on!(simd, four_streams(words)),
+            });
         })
     }))
 }

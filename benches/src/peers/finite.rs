@@ -31,13 +31,13 @@ impl Drop for Peer {
     }
 }
 
-/// The library for this field, if there is one. It gets a strip of at most 512 MiB, which is still
-/// far beyond the caches.
+/// The library for this field, if there is one. It gets a strip of at most 512 MiB, or 128 MiB
+/// for a prime, which is still far beyond the caches.
 pub fn contender(field: &FieldId, size: Size) -> Option<Contender> {
     let modulus = field.order().filter(|&order| order < 1 << 31 && field.degree() == 1)? as u32;
     let (name, row_bytes) =
         if modulus == 2 { ("M4RI", size.n / 8) } else { ("FFLAS-FFPACK", 8 * size.n) };
-    let rows = size.n.min((1 << 29) / row_bytes);
+    let rows = size.n.min((1 << if modulus == 2 { 29 } else { 27 }) / row_bytes);
     let mut peer = Peer(peer_new(modulus, rows, size.n, size.batch));
     Some(Contender::new(name, size.batch, move || peer.multiply()).on_strip(rows, size.n))
 }
