@@ -46,7 +46,6 @@ pub mod internal {
     pub use crate::error::check_length;
     pub use crate::limits::{check_dimension, check_memory, zeros};
     pub use crate::parallel::{for_each_chunk, map_indices, thread_count};
-    pub use crate::real::multiply_dense;
     pub use crate::sample::{below, shuffle};
     pub use crate::simd::{Simd, aligned, alignment_slack, prefetch, read_ahead};
 }

@@ -90,7 +90,7 @@ impl<T: Real> Operator<T> for Matrix<T> {
 
 /// Multiplies each vector of `input` by a matrix that is not empty.
 #[inline(always)]
-pub fn multiply_dense<T: Real>(m: &Matrix<T>, direction: Direction, input: &[T], output: &mut [T]) {
+fn multiply_dense<T: Real>(m: &Matrix<T>, direction: Direction, input: &[T], output: &mut [T]) {
     let (from, to) = direction.lengths(m.rows(), m.cols());
     for (x, y) in input.chunks_exact(from).zip(output.chunks_exact_mut(to)) {
         let rows = m.as_slice().chunks_exact(m.cols());

@@ -3,12 +3,55 @@
 //! `Qₙ = Hₙ · diag(1, Qₙ₋₁)`, where the reflection `Hₙ` takes the first basis vector to a uniform
 //! point of the sphere.
 
-use trapmat_core::{Matrix, Real, Result, Seed};
+use trapmat_core::{Direction, Matrix, Real, Result, Seed};
 
 use crate::draw;
 
-/// A Haar matrix of determinant −1 if `negative`, else +1.
-pub(crate) fn sample<T: Real>(n: usize, seed: &Seed, negative: bool) -> Result<Matrix<T>> {
+/// The rows that are summed together, one in each SIMD lane.
+const STRIP: usize = 16;
+
+/// A small dense matrix and its transpose, each as the columns of one strip after another.
+pub(crate) struct Exact<T> {
+    n: usize,
+    strips: [Vec<[T; STRIP]>; 2],
+}
+
+impl<T: Real> Exact<T> {
+    /// A Haar matrix of determinant −1 if `negative`, else +1.
+    pub(crate) fn sample(n: usize, seed: &Seed, negative: bool) -> Result<Self> {
+        let q = haar::<T>(n, seed, negative)?;
+        let strips = |m: &Matrix<T>| {
+            let entry = |row, col| if row < n { m.get(row, col) } else { T::from(0) };
+            let column = |i: usize| std::array::from_fn(|lane| entry(i / n * STRIP + lane, i % n));
+            (0..n.div_ceil(STRIP) * n).map(column).collect()
+        };
+        Ok(Self { n, strips: [strips(&q), strips(&q.transpose())] })
+    }
+
+    /// Multiplies each of the vectors in `input`.
+    #[inline(always)]
+    pub(crate) fn apply(&self, direction: Direction, input: &[T], output: &mut [T]) {
+        let (n, strips) = (self.n, &self.strips[usize::from(direction == Direction::Transpose)]);
+        for (x, y) in input.chunks_exact(n).zip(output.chunks_exact_mut(n)) {
+            for (y, columns) in y.chunks_mut(STRIP).zip(strips.chunks(n)) {
+                let mut sums = [T::from(0); STRIP];
+                for (&x, column) in x.iter().zip(columns) {
+                    for lane in 0..STRIP {
+                        sums[lane] = sums[lane] + column[lane] * x;
+                    }
+                }
+                y.copy_from_slice(&sums[..y.len()]);
+            }
+        }
+    }
+}
+
+/// A bound on the bytes held while the matrix is built and after.
+pub(crate) fn memory(n: usize, scalar: usize) -> usize {
+    n * (n + STRIP) * (4 * scalar + size_of::<f64>())
+}
+
+fn haar<T: Real>(n: usize, seed: &Seed, negative: bool) -> Result<Matrix<T>> {
     let mut rng = draw::generator(seed, "exact", 0);
     let mut q = Matrix::from_fn(n, n, |i, j| f64::from(i == j))?;
     let mut is_negative = false;

@@ -1,15 +1,16 @@
 //! An orthogonal factor of a matrix: one of the walks, or an exact Haar matrix.
 
-use trapmat_core::internal::{Simd, multiply_dense};
-use trapmat_core::{Direction, Matrix, Real, Result, Seed};
+use trapmat_core::internal::Simd;
+use trapmat_core::{Direction, Real, Result, Seed};
 
 use crate::blocked::Blocked;
 use crate::kac::{self, Kac};
 use crate::plan::Plan;
-use crate::{WalkPlan, exact};
+use crate::WalkPlan;
+use crate::exact::Exact;
 
 enum Tables<T> {
-    Exact(Matrix<T>),
+    Exact(Exact<T>),
     Kac(Kac<T>),
     Blocked(Blocked<T>),
 }
@@ -32,7 +33,7 @@ impl<T: Real> Factor<T> {
         simd: Simd,
     ) -> Result<Self> {
         let tables = match &plan.0 {
-            Plan::Exact {} => Tables::Exact(exact::sample(n, seed, negative)?),
+            Plan::Exact {} => Tables::Exact(Exact::sample(n, seed, negative)?),
             Plan::Kac { steps } => Tables::Kac(Kac::sample(n, *steps as usize, seed, negative)?),
             Plan::Blocked(plan) => Tables::Blocked(Blocked::sample(plan, n, seed, negative, simd)),
         };
@@ -62,7 +63,7 @@ impl<T: Real> Factor<T> {
         match &self.tables {
             Tables::Exact(matrix) => self.simd.run(
                 #[inline(always)]
-                || multiply_dense(matrix, direction, input, output),
+                || matrix.apply(direction, input, output),
             ),
             Tables::Kac(walk) => walk.apply(self.simd, direction, input, output, scratch),
             Tables::Blocked(walk) => walk.apply(direction, input, output, scratch),

@@ -5,7 +5,7 @@ use std::fmt;
 use trapmat_core::{Error, Result};
 
 use crate::blocked::{BlockedPlan, MIN_BLOCKED};
-use crate::{draw, kac};
+use crate::{draw, exact, kac};
 
 /// A random walk on the orthogonal group, at its default depth.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -109,7 +109,7 @@ impl WalkPlan {
     /// A bound on the bytes held while the walk is built and after, with scalars of `scalar` bytes.
     pub(crate) fn memory(&self, n: usize, scalar: usize) -> u128 {
         match &self.0 {
-            Plan::Exact {} => (n * (n + 2) * (scalar + size_of::<f64>())) as u128,
+            Plan::Exact {} => exact::memory(n, scalar) as u128,
             Plan::Kac { steps } => u128::from(*steps) * kac::step_bytes(scalar) as u128,
             Plan::Blocked(plan) => plan.memory(n, scalar),
         }
