@@ -6,8 +6,9 @@ use std::any::Any;
 use std::hint::black_box;
 use std::marker::PhantomData;
 use std::ops::Range;
+use std::ptr::from_ref;
 
-use trapmat_core::internal::{Simd, aligned, alignment_slack};
+use trapmat_core::internal::{Simd, aligned, alignment_slack, prefetch, prefetch_near};
 use trapmat_core::{Direction, Real, Seed};
 
 use super::plan::{BlockedPlan, lanes};
@@ -20,6 +21,8 @@ pub(crate) struct Blocked<T> {
     n: usize,
     program: Program<T>,
     kernel: Kernel<T>,
+    /// Whether every chunk keeps its place and no rows overlap, so the output can be the work buffer.
+    may_work_in_output: bool,
 }
 
 impl<T: Real> Blocked<T> {
@@ -43,7 +46,8 @@ impl<T: Real> Blocked<T> {
         let signs = program.signs.iter().chain(&program.exit_signs).flatten();
         let mut signs = signs.chain(loose().map(|chunk| &chunk.signs));
         assert!(signs.all(|&signs| u32::from(signs) >> kernel.width == 0));
-        Self { n, program, kernel }
+        let may_work_in_output = kernel.width == lanes(n) && n.is_multiple_of(kernel.width);
+        Self { n, program, kernel, may_work_in_output }
     }
 
     pub(crate) fn scratch_len(&self) -> usize {
@@ -62,14 +66,14 @@ impl<T: Real> Blocked<T> {
         let (n, count) = (self.n, input.len() / self.n);
         let streams =
             size_of_val(input) >= MIN_STREAMED_BYTES && n * size_of::<T>() <= MAX_AHEAD_BYTES;
+        let is_far = n * size_of::<T>() >= MIN_FAR_BYTES;
         for (i, (x, y)) in input.chunks_exact(n).zip(output.chunks_exact_mut(n)).enumerate() {
             let ahead = if streams && i + 1 < count { n..2 * n } else { 0..0 };
-            let buffers = Buffers {
-                input: x.as_ptr(),
-                output: y.as_mut_ptr(),
-                work: work.as_mut_ptr(),
-                ahead,
-            };
+            let output = y.as_mut_ptr();
+            // One buffer less leaves more room in the caches.
+            let is_in_place = self.may_work_in_output && !streams && output.addr() % LINE == 0;
+            let work = if is_in_place { output } else { work.as_mut_ptr() };
+            let buffers = Buffers { input: x.as_ptr(), output, work, ahead, is_far };
             // SAFETY: `choose` gave a kernel for a detected backend, the program was laid out for
             // its width and checked against `n`, and each of the three slices has `n` entries.
             unsafe { run(&self.program, buffers) }
@@ -83,6 +87,18 @@ const MIN_STREAMED_BYTES: usize = 1 << 17;
 /// Fetching a longer vector early would push the current one out of the L2 cache.
 const MAX_AHEAD_BYTES: usize = 1 << 16;
 
+/// From here on the vector and the tables pass the L2 cache, and tiles are fetched ahead of use.
+const MIN_FAR_BYTES: usize = 1 << 20;
+
+/// The tiles between asking for rows or angles and using them: about the time of a cache miss.
+const TILES_AHEAD: isize = 6;
+
+/// The same for the tables of places and signs, which must arrive before the rows are asked for.
+const TABLES_AHEAD: isize = 32;
+
+/// The bytes in a cache line.
+const LINE: usize = 64;
+
 struct Buffers<T> {
     input: *const T,
     output: *mut T,
@@ -90,6 +106,7 @@ struct Buffers<T> {
     /// The entries after `input` and `output` that are still to be prefetched. Rows are visited in
     /// random order, so the CPU would not fetch the next vector of a batch by itself.
     ahead: Range<usize>,
+    is_far: bool,
 }
 
 type Run<T> = unsafe fn(&Program<T>, Buffers<T>);
@@ -157,6 +174,7 @@ impl<T: Real> Kernel<T> {
 ///
 /// # Safety
 /// As for [`Vector`]. The program must be for `V::WIDTH`, with every place inside the three buffers.
+/// `work` may be `output`.
 #[inline(always)]
 unsafe fn run<V: Vector, const BACK: bool>(
     program: &Program<V::Scalar>,
@@ -266,23 +284,43 @@ unsafe fn tiles<
     for i in 0..count {
         let tile = if BACK { count - 1 - i } else { i };
         let (loads, stores, signs) = (&loads[tile], &stores[tile], &signs[tile]);
+        let angles = angles.wrapping_add(tile * stride);
+        if !buffers.ahead.is_empty() {
+            // A quarter of a tile's entries: the next vector is there after four passes.
+            for entry in (0..4 * V::WIDTH).step_by(LINE / size_of::<V::Scalar>()) {
+                prefetch(buffers.input.wrapping_add(buffers.ahead.start + entry));
+                prefetch(buffers.output.wrapping_add(buffers.ahead.start + entry));
+            }
+            buffers.ahead.start += 4 * V::WIDTH;
+        }
+        if buffers.is_far {
+            let way = if BACK { -1 } else { 1 };
+            prefetch(from_ref(&places[tile]).wrapping_offset(way * TABLES_AHEAD));
+            prefetch(from_ref(signs).wrapping_offset(way * TABLES_AHEAD));
+            if EXITS {
+                prefetch(from_ref(&exits[tile]).wrapping_offset(way * TABLES_AHEAD));
+                prefetch(from_ref(&exit_signs[tile]).wrapping_offset(way * TABLES_AHEAD));
+            }
+            let later_angles = angles.wrapping_offset(way * TILES_AHEAD * stride as isize);
+            for entry in (0..stride).step_by(LINE / size_of::<V::Scalar>()) {
+                prefetch(later_angles.wrapping_add(entry));
+            }
+            // Chunks move only inside their row, so `places` names the rows of the exits too.
+            if let Some(rows) = places.get(tile.wrapping_add_signed(way * TILES_AHEAD)) {
+                rows.iter().for_each(|&row| prefetch_near(from.wrapping_add(row as usize)));
+                if from != to {
+                    rows.iter().for_each(|&row| prefetch_near(to.wrapping_add(row as usize)));
+                }
+            }
+        }
         // SAFETY: the caller's promises cover the places and signs, and `angles` was sliced to
         // 16 registers for each tile that reads it.
         unsafe {
-            if !buffers.ahead.is_empty() {
-                // A quarter of a tile's entries: the next vector is there after four passes.
-                for entry in (0..4 * V::WIDTH).step_by(64 / size_of::<V::Scalar>()) {
-                    V::prefetch(buffers.input.wrapping_add(buffers.ahead.start + entry));
-                    V::prefetch(buffers.output.wrapping_add(buffers.ahead.start + entry));
-                }
-                buffers.ahead.start += 4 * V::WIDTH;
-            }
             macro_rules! last_signs {
                 ($x:expr, $k:expr) => {
                     if EXITS { $x.negate(exit_signs[tile][$k]) } else { $x }
                 };
             }
-            let angles = angles.add(tile * stride);
             let quarter = V::splat(V::Scalar::from_f64(0.25));
             let mut v = [one; SLOTS];
             macro_rules! butterfly {

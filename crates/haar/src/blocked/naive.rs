@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use trapmat_core::internal::Simd;
+use trapmat_core::internal::{Simd, aligned};
 use trapmat_core::{Backend, Direction, Options, Real, Seed};
 
 use super::groups::{self, Group};
@@ -82,7 +82,7 @@ fn apply<T: Real>(plan: &BlockedPlan, seed: &Seed, x: &mut [T], back: bool) {
     }
 }
 
-/// Every backend gives the bits of the definition, on unaligned slices and with dirty scratch.
+/// Every backend gives the bits of the definition, on aligned and unaligned slices and with dirty scratch.
 fn check<T: Real>(plan: &BlockedPlan, n: usize, seed: u64, magnitude: f64) {
     let (seed, offset) = (Seed::from(seed), seed as usize % 16);
     let mut rng = draw::generator(&seed, "input", 0);
@@ -95,10 +95,14 @@ fn check<T: Real>(plan: &BlockedPlan, n: usize, seed: u64, magnitude: f64) {
         for backend in Backend::available() {
             let simd = Simd::new(&Options::new().with_backend(backend)).unwrap();
             let walk = Blocked::<T>::sample(plan, n, &seed, false, simd);
-            let mut y = vec![T::from_f64(f64::NAN); offset + n];
-            let mut scratch = vec![T::from_f64(f64::NAN); offset + walk.scratch_len()];
-            walk.apply(direction, &x[offset..], &mut y[offset..], &mut scratch[offset..]);
-            assert!(bits(&y[offset..]) == bits(&expected), "{backend}, {direction:?}, n = {n}");
+            // An output on a cache line may serve as the work buffer.
+            for shift in [0, 1 + offset % 7] {
+                let mut y = vec![T::from_f64(f64::NAN); n + 32];
+                let y = &mut aligned(&mut y, shift + n).0[shift..];
+                let mut scratch = vec![T::from_f64(f64::NAN); offset + walk.scratch_len()];
+                walk.apply(direction, &x[offset..], y, &mut scratch[offset..]);
+                assert!(bits(y) == bits(&expected), "{backend}, {direction:?}, n = {n}");
+            }
         }
     }
 }

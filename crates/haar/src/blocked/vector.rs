@@ -29,10 +29,6 @@ pub(super) trait Vector: Copy {
     /// Negates the lanes whose bit is set. `signs` must be below 2 to the power `WIDTH`.
     unsafe fn negate(self, signs: u16) -> Self;
 
-    /// Asks for the cache line at `address`, which need not be valid, to be brought near.
-    #[inline(always)]
-    unsafe fn prefetch(_address: *const Self::Scalar) {}
-
     /// `(self + other, self − other)`, on the CPU's multipliers if it has them apart from its
     /// adders. `one` is 1 in every lane, so a fused product with it rounds nothing.
     #[inline(always)]

@@ -47,11 +47,6 @@ macro_rules! arithmetic {
         }
 
         #[inline(always)]
-        unsafe fn prefetch(address: *const $scalar) {
-            _mm_prefetch::<_MM_HINT_T1>(address.cast());
-        }
-
-        #[inline(always)]
         unsafe fn butterfly_on_multipliers(self, other: Self, one: Self) -> (Self, Self) {
             ($fmadd(other, one, self), $fnmadd(other, one, self))
         }
