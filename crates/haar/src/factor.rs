@@ -3,11 +3,11 @@
 use trapmat_core::internal::Simd;
 use trapmat_core::{Direction, Real, Result, Seed};
 
+use crate::WalkPlan;
 use crate::blocked::Blocked;
+use crate::exact::Exact;
 use crate::kac::{self, Kac};
 use crate::plan::Plan;
-use crate::WalkPlan;
-use crate::exact::Exact;
 
 enum Tables<T> {
     Exact(Exact<T>),

@@ -1,7 +1,7 @@
 //! The paper's walk: a product of rotations `(xᵢ, xⱼ) ← (c·xᵢ + s·xⱼ, c·xⱼ − s·xᵢ)`, each on a
 //! uniform pair of coordinates with a uniform angle, after an optional negation of `x₀`.
 
-use trapmat_core::internal::{Simd, aligned, alignment_slack, below};
+use trapmat_core::internal::{Simd, aligned, alignment_slack, below, prefetch};
 use trapmat_core::{Direction, Error, Real, Result, Seed};
 
 use crate::draw;
@@ -11,6 +11,10 @@ pub(crate) const WIDTH: usize = 16;
 
 /// Fewer vectors than this go faster one by one than in a register that is mostly empty.
 const MIN_LANES_USED: usize = 3;
+
+/// How early a step is fetched. The table soon passes the L2 cache, and the CPU's own guesses stop
+/// at every page.
+const STEPS_AHEAD: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Step<T> {
@@ -86,15 +90,28 @@ impl<T: Real> Kac<T> {
                 *line = line.map(|x| -x);
             }
         };
+        let (fours, rest) = self.steps.as_chunks::<4>();
         if direction == Direction::Forward {
             negate(&mut lines[0]);
-            for step in &self.steps {
+            for four in fours {
+                prefetch(four.as_ptr().wrapping_add(STEPS_AHEAD));
+                for step in four {
+                    rotate(lines, step.i, step.j, step.cos, step.sin);
+                }
+            }
+            for step in rest {
                 rotate(lines, step.i, step.j, step.cos, step.sin);
             }
         } else {
             // Exchanging the two coordinates reverses the angle.
-            for step in self.steps.iter().rev() {
+            for step in rest.iter().rev() {
                 rotate(lines, step.j, step.i, step.cos, step.sin);
+            }
+            for four in fours.iter().rev() {
+                prefetch(four.as_ptr().wrapping_sub(STEPS_AHEAD));
+                for step in four.iter().rev() {
+                    rotate(lines, step.j, step.i, step.cos, step.sin);
+                }
             }
             negate(&mut lines[0]);
         }
