@@ -15,12 +15,41 @@ pub struct Contender {
     /// The vectors that one call multiplies: a fraction, if it runs on a strip of the matrix.
     pub vectors: f64,
     pub call: Box<dyn FnMut()>,
+    pub setup: Option<Setup>,
+}
+
+/// What a matrix costs before its first product.
+#[derive(Clone, Copy, Serialize)]
+pub struct Setup {
+    seconds: f64,
+    bytes: u64,
+}
+
+impl Setup {
+    /// Builds a matrix of `bytes`. A quick build is repeated, and its shortest time kept.
+    pub fn time<M>(bytes: u64, build: impl Fn() -> trapmat_core::Result<M>) -> Result<(M, Self)> {
+        let (begun, mut seconds) = (Instant::now(), f64::INFINITY);
+        loop {
+            let start = Instant::now();
+            let matrix = build()?;
+            seconds = seconds.min(start.elapsed().as_secs_f64());
+            if begun.elapsed().as_secs_f64() > SLOW_CALL {
+                return Ok((matrix, Self { seconds, bytes }));
+            }
+        }
+    }
 }
 
 impl Contender {
     /// A contender in a class of its own.
     pub fn new(name: &'static str, vectors: usize, call: impl FnMut() + 'static) -> Self {
-        Self { name: name.into(), class: name, vectors: vectors as f64, call: Box::new(call) }
+        Self {
+            name: name.into(),
+            class: name,
+            vectors: vectors as f64,
+            call: Box::new(call),
+            setup: None,
+        }
     }
 
     /// The same, marked as multiplying by only `rows` of the matrix's `n` rows.
@@ -46,6 +75,7 @@ pub struct Row {
     seconds_per_vector: f64,
     peer: String,
     peer_seconds_per_vector: f64,
+    setup: Option<Setup>,
 }
 
 const ROUNDS: usize = 5;
@@ -116,6 +146,7 @@ pub fn run(case: &Case, criterion_folder: &Path) -> Result<Vec<Row>> {
             seconds_per_vector: ours,
             peer: peer.name.clone(),
             peer_seconds_per_vector: seconds,
+            setup: medians[0].0.setup,
         };
         Ok(fastest.map(row).collect())
     })

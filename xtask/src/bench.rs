@@ -7,12 +7,12 @@ use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{report, shell};
+use crate::{figures, report, shell};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Add the large sizes and the C peers (Debian: libopenblas-dev, libm4ri-dev, fflas-ffpack, g++). Without --only, also redraw
-    /// the book's table and plots
+    /// Add the large sizes and the C peers, whose packages the book's performance page lists.
+    /// Without --only, also redraw that page's tables and plots
     #[arg(long)]
     full: bool,
     /// Run only the cases whose name contains TEXT, large ones too
@@ -51,14 +51,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     ensure!(child.wait()?.success(), "the benchmarks failed");
 
-    let text = fs::read_to_string(&results)?;
-    let rows: Vec<report::Row> = serde_json::from_str(&text)?;
+    let rows: Vec<report::Row> = serde_json::from_str(&fs::read_to_string(&results)?)?;
     print!("{}", report::table(&rows));
     if let Some(file) = json {
-        fs::write(file, &text).with_context(|| format!("cannot write {}", file.display()))?;
+        fs::write(file, serde_json::to_string_pretty(&rows)?)
+            .with_context(|| format!("cannot write {}", file.display()))?;
     }
     if *full && only.is_none() {
-        report::redraw_book(&rows, &setting)?;
+        figures::redraw(&rows, &setting)?;
     }
     Ok(())
 }

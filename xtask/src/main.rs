@@ -2,6 +2,7 @@
 
 mod bench;
 mod depth;
+mod figures;
 mod machines;
 mod plot;
 mod report;

@@ -1,17 +1,22 @@
-//! Benchmark results as a table and as plots.
+//! Benchmark results, and their table.
 
-use anyhow::Result;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::plot::{Line, Plot};
-use crate::shell;
-
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 pub struct Row {
-    case: String,
-    seconds_per_vector: f64,
-    peer: String,
-    peer_seconds_per_vector: f64,
+    pub case: String,
+    pub seconds_per_vector: f64,
+    pub peer: String,
+    pub peer_seconds_per_vector: f64,
+    #[serde(skip_serializing)]
+    pub setup: Option<Setup>,
+}
+
+/// The time to sample our matrix, and its memory.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Setup {
+    pub seconds: f64,
+    pub bytes: f64,
 }
 
 /// Three significant digits.
@@ -44,65 +49,6 @@ pub fn table(rows: &[Row]) -> String {
     };
     let rule = format!("|-{0:-<a$}-|-{0:-<b$}:|-{0:-<c$}-|-{0:-<d$}:|-{0:-<e$}:|\n", "");
     line(&cells[0]) + &rule + &cells[1..].iter().map(line).collect::<String>()
-}
-
-/// Microseconds against size, for the single-vector cases of `family` and the first of their rows
-/// whose peer is chosen by `time`.
-fn line(rows: &[Row], label: &str, family: &str, time: impl Fn(&Row) -> Option<f64>) -> Line {
-    let point = |row: &Row| {
-        let n =
-            row.case.strip_prefix(family)?.strip_prefix('/')?.strip_suffix("/1")?.parse().ok()?;
-        Some((n, 1e6 * time(row)?))
-    };
-    let mut points: Vec<(f64, f64)> = rows.iter().filter_map(point).collect();
-    points.dedup_by(|a, b| a.0 == b.0);
-    Line { label: label.into(), points, marks_first: false }
-}
-
-fn processor() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let field = |name: &str| {
-        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
-        fields.find(|(key, _)| key.trim() == name).map_or("unknown", |(_, value)| value.trim())
-    };
-    format!("{} (family {}, model {})", field("model name"), field("cpu family"), field("model"))
-}
-
-/// `setting` is what the benchmarks said about their backend and peers.
-pub fn redraw_book(rows: &[Row], setting: &[String]) -> Result<()> {
-    let heading = format!("Processor: {}; {}.\n\n", processor(), setting.join("; "));
-    shell::write_figure("bench.md", &(heading + &table(rows)))?;
-    let ours = |row: &Row| Some(row.seconds_per_vector);
-    // The dense peer is the first of each case.
-    let dense = |row: &Row| Some(row.peer_seconds_per_vector);
-    let hadamard = |row: &Row| row.peer.contains("Hadamard").then_some(row.peer_seconds_per_vector);
-    let lines = vec![
-        line(rows, "blocked walk", "rotation/f32", ours),
-        line(rows, "Kac walk", "kac/f32", ours),
-        line(rows, "three Hadamard rounds", "rotation/f32", hadamard),
-        line(rows, "dense", "rotation/f32", dense),
-    ];
-    let plot = Plot { title: "A rotation of one f32 vector", x: "n", y: "microseconds", lines };
-    shell::write_figure("rotation.svg", &plot.log_log()?)?;
-    let fields = [
-        ("gf2", "One vector over GF(2)", &["lpn-algorithmic", "lpn-128", "goppa"][..]),
-        (
-            "babybear",
-            "One vector over BabyBear",
-            &["lpn-algorithmic", "lpn-128", "goppa", "quasi-cyclic"],
-        ),
-    ];
-    for (field, title, families) in fields {
-        let case = |family| format!("{family}/{field}");
-        let mut lines: Vec<_> =
-            families.iter().map(|family| line(rows, family, &case(family), ours)).collect();
-        lines.extend(families.last().map(|widest| line(rows, "dense", &case(widest), dense)));
-        shell::write_figure(
-            &format!("{field}.svg"),
-            &Plot { title, x: "n", y: "microseconds", lines }.log_log()?,
-        )?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

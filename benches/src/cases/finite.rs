@@ -12,7 +12,7 @@ use trapmat_mceliece::{Code, McElieceField, McElieceSpec};
 
 use super::Size;
 use crate::buffer::Buffer;
-use crate::measure::{Case, Contender};
+use crate::measure::{Case, Contender, Setup};
 use crate::peers::{bandwidth, dense::strip_rows};
 
 pub fn random<F: Field>(f: F, rows: usize, cols: usize) -> Result<DenseMatrix<F>> {
@@ -67,14 +67,15 @@ fn lpn_spec<F: Field>(f: F, hardness: Hardness, n: usize) -> Result<LpnSpec> {
 /// Ours, then dense, or on two threads ours on one.
 fn versus<F: Field, M: Operator<F::Word, F::Layout> + Clone + 'static>(
     f: F,
-    m: M,
+    (m, setup): (M, Setup),
     size: Size,
 ) -> Result<Vec<Contender>> {
     let peers = match size.threads {
         1 => baselines(f, size)?,
         _ => vec![product("one thread", f, m.clone(), Size { threads: 1, ..size })?],
     };
-    Ok([product("ours", f, m, size)?].into_iter().chain(peers).collect())
+    let ours = Contender { setup: Some(setup), ..product("ours", f, m, size)? };
+    Ok([ours].into_iter().chain(peers).collect())
 }
 
 /// The sizes of a family's cases: powers of two, and `others`. Only one vector at 2¹⁶ is not large.
@@ -97,7 +98,8 @@ fn lpn<F: Field>(f: F, hardness: Hardness, is_main: bool, sizes: (&[u32], &[Size
         "lpn-algorithmic".into()
     };
     family(&name, f, is_main, sizes, move |size| {
-        versus(f, lpn_spec(f, hardness, size.n)?.build(f)?, size)
+        let spec = lpn_spec(f, hardness, size.n)?;
+        versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)
     })
 }
 
@@ -112,7 +114,8 @@ fn mceliece<F: McElieceField>(
     sizes: (&[u32], &[Size]),
 ) -> Vec<Case> {
     family(&code.to_string(), f, is_main, sizes, move |size| {
-        versus(f, code_spec(code, f, size.n)?.build(f)?, size)
+        let spec = code_spec(code, f, size.n)?;
+        versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)
     })
 }
 
@@ -136,12 +139,12 @@ pub fn cases() -> Vec<Case> {
             Size::one(1 << 14)
                 .case("dense/babybear", true, move |size| against_bandwidth(bear, size)),
         ],
-        lpn(bear, easy, true, (&[9, 10, 12, 14, 16, 18], &more)),
+        lpn(bear, easy, true, (&[9, 10, 11, 12, 14, 16, 18], &more)),
         lpn(bear, hard, true, (&[11, 12, 14, 16, 18], &more[1..2])),
         lpn(Gf2, easy, true, (&[13, 14, 15, 16, 18], &[Size::batch(n, 256)])),
-        lpn(Gf2, hard, false, (&[16, 18], &[])),
-        lpn(Gf2m::GF256, easy, false, (&[11, 12, 14], &[])),
-        lpn(Prime64::GOLDILOCKS, easy, false, (&[9, 10, 14], &[])),
+        lpn(Gf2, hard, false, (&[15, 16, 17, 18], &[])),
+        lpn(Gf2m::GF256, easy, false, (&[8, 9, 10, 12, 14], &[])),
+        lpn(Prime64::GOLDILOCKS, easy, false, (&[8, 9, 10, 14], &[])),
         vec![Size::one(n).case("sampling-lpn-128/babybear", true, move |size| {
             sampling(bear, size, move || Ok(lpn_spec(bear, hard, size.n)?.build(bear)?))
         })],
@@ -151,10 +154,10 @@ pub fn cases() -> Vec<Case> {
             true,
             (&[12, 13, 14, 16, 18, 20], &[Size::batch(n, 256), more[2]]),
         ),
-        mceliece(Code::QuasiCyclic, bear, true, (&[9, 10, 12, 14, 16, 18, 20], &more)),
-        mceliece(Code::QuasiCyclic, Prime64::GOLDILOCKS, false, (&[10, 12, 16], &[])),
+        mceliece(Code::QuasiCyclic, bear, true, (&[8, 9, 10, 12, 14, 16, 18, 20], &more)),
+        mceliece(Code::QuasiCyclic, Prime64::GOLDILOCKS, false, (&[8, 9, 10, 12, 16], &[])),
         mceliece(Code::Goppa, bear, true, (&[12, 13, 14, 16, 18], &[])),
-        mceliece(Code::Goppa, Prime64::GOLDILOCKS, false, (&[16], &[])),
+        mceliece(Code::Goppa, Prime64::GOLDILOCKS, false, (&[12, 14, 16], &[])),
         vec![Size::one(1 << 20).case("sampling-goppa/gf2", true, |size| {
             sampling(Gf2, size, move || Ok(code_spec(Code::Goppa, Gf2, size.n)?.build(Gf2)?))
         })],

@@ -7,12 +7,14 @@ use trapmat_haar::{Real, RealMatrix, RealSpec, Walk};
 
 use super::Size;
 use crate::buffer::{Buffer, real};
-use crate::measure::{Case, Contender};
+use crate::measure::{Case, Contender, Setup};
 use crate::peers::dense::{self, Dense};
 use crate::peers::hadamard;
 
 fn product<T: Real>(name: &'static str, spec: RealSpec, size: Size) -> Result<Contender> {
-    Ok(size.product(name, spec.build::<T>()?, Buffer::new(size.n * size.batch, 0, real)))
+    let (m, setup) = Setup::time(spec.memory::<T>(), || spec.build::<T>())?;
+    let product = size.product(name, m, Buffer::new(size.n * size.batch, 0, real));
+    Ok(Contender { setup: Some(setup), ..product })
 }
 
 fn rotation<T: Real>(name: &'static str, size: Size) -> Result<Contender> {
@@ -85,7 +87,7 @@ pub fn cases() -> Vec<Case> {
         let large = ![128, 768, 1024, 4096, 65536].contains(&n);
         cases.push(Size::one(n).case("rotation/f32", large, single_rotation));
     }
-    for n in [32, 64, 128, 768, 4096] {
+    for n in [32, 64, 128, 256, 768, 4096] {
         cases.push(Size::batch(n, 512).case("rotation/f32", n < 768, single_rotation));
     }
     cases.push(Size::batch(768, 512).on_two_threads().case("rotation/f32", false, single_rotation));
@@ -94,10 +96,10 @@ pub fn cases() -> Vec<Case> {
         cases.push(Size::one(n).case("gaussian/f32", false, gaussian::<f32>));
     }
     cases.push(Size::one(4096).case("gaussian/f64", false, gaussian::<f64>));
-    for n in [64, 256, 1024, 4096, 16384] {
+    for n in [64, 256, 512, 1024, 2048, 4096, 16384] {
         cases.push(Size::one(n).case("kac/f32", n != 4096, kac));
     }
-    cases.extend([256, 4096].map(|n| Size::batch(n, 512).case("kac/f32", n != 4096, kac)));
+    cases.extend([256, 1024, 4096].map(|n| Size::batch(n, 512).case("kac/f32", n != 4096, kac)));
     for n in [257, 1009, 4097, 65537] {
         cases.push(Size::one(n).case("odd/f32", n != 1009, odd));
         cases.push(Size::one((n + 128) / 256 * 256).case("unaligned/f32", n != 1009, unaligned));
