@@ -3,7 +3,6 @@
 use std::hint::black_box;
 
 use anyhow::Result;
-use trapmat_field::internal::stream;
 use trapmat_field::{
     DenseMatrix, Field, Gf2, Gf2m, Hardness, Layout, Operator, Prime32, Prime64, Seed,
 };
@@ -16,7 +15,7 @@ use crate::measure::{Case, Contender, Setup};
 use crate::peers::{bandwidth, dense::strip_rows};
 
 pub fn random<F: Field>(f: F, rows: usize, cols: usize) -> Result<DenseMatrix<F>> {
-    Ok(DenseMatrix::random(f, rows, cols, &mut stream(&1.into(), "bench", 0))?)
+    Ok(DenseMatrix::random(f, rows, cols, 1)?)
 }
 
 fn product<F: Field>(

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
 use crate::npy::MAGIC;
@@ -38,6 +38,17 @@ impl Format {
     /// The format that a file's name asks for, if any.
     pub fn named_by(path: &Path) -> Option<Self> {
         Self::from_str(&extension(path), true).ok()
+    }
+
+    /// Refuses a name that promises a format which is never written.
+    pub fn check_name(path: &Path) -> Result<()> {
+        let others = "bvecs bz2 gz h5 hdf5 ivecs json mat mtx npz parquet xls xlsx xz zip zst";
+        let extension = extension(path);
+        ensure!(
+            others.split(' ').all(|other| other != extension),
+            "cannot write .{extension}; name a .npy, .fvecs, .csv, .tsv or .txt file, or pass --output-format"
+        );
+        Ok(())
     }
 
     /// The separator that a text format is written with.

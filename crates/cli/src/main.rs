@@ -24,10 +24,10 @@ use trapmat::{Backend, Options};
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
 /// Files are .npy, .fvecs or delimited text, and - is standard input or output. They hold one
-/// vector a row. In a .npy file the last axis is the vector, and the other axes are
-/// kept. Real output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
-/// The exit status is 0, 1 for a
-/// detection by `audit`, or 2 for an error.
+/// vector a row. In a .npy file the last axis is the vector, and the other axes are kept. Real
+/// output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
+///
+/// The exit status is 0, 1 for a detection by `audit`, or 2 for an error.
 /// TRAPMAT_BACKEND=portable|avx2|avx512|neon forces an instruction set.
 #[derive(Parser)]
 #[command(name = "trapmat", version)]
@@ -77,11 +77,7 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
 
 fn main() -> ExitCode {
     run(Arguments::parse()).unwrap_or_else(|error| {
-        // A reader that has seen enough, as `head` does, is no error.
-        if error
-            .downcast_ref()
-            .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
+        if output::is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
         }
         let over_limit = matches!(error.downcast_ref(), Some(trapmat::Error::Memory { .. }));

@@ -86,6 +86,13 @@ impl Output {
     }
 }
 
+/// Whether the reader of a pipe has seen enough, as `head` does. That is no failure.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+
 fn failure(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
@@ -95,6 +102,10 @@ fn open(
     replace: Replace,
     is_private: bool,
 ) -> Result<(File, Option<(TempPath, PathBuf)>)> {
+    // The shell may have opened a file behind such a name, and a rename would replace that file.
+    if DESCRIPTORS.iter().any(|name| path.starts_with(name)) {
+        return Ok((File::options().append(true).open(path)?, None));
+    }
     let old = fs::metadata(path).ok();
     if let Some(old) = &old {
         ensure!(!old.is_dir(), "it is a folder");

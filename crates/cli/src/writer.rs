@@ -28,6 +28,9 @@ pub struct Destination {
 impl Destination {
     /// `input` is the format of what the command has read.
     pub fn create(&self, input: Format) -> Result<Writer> {
+        if self.output_format.is_none() {
+            Format::check_name(&self.output)?;
+        }
         let unnamed = match is_standard(&self.output) {
             true if input.separator().is_none() && std::io::stdout().is_terminal() => Format::Txt,
             true => input,

@@ -24,6 +24,7 @@ mod limits;
 mod matrix;
 mod operator;
 mod parallel;
+mod pointers;
 mod real;
 mod sample;
 mod seed;

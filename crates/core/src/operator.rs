@@ -8,7 +8,8 @@ use crate::{Batch, DEFAULT_MAX_MEMORY, Direction, Layout, Matrix, Plain, Result,
 /// An immutable matrix `M` that can multiply vectors, from either side.
 ///
 /// Vectors are slices of `W` with any alignment, and a batch is vectors one after another. `L` is
-/// [`Plain`] but for GF(2), whose vectors are [`Packed`](crate::Packed). The trait is object-safe.
+/// [`Plain`] but for GF(2), whose vectors are [`Packed`](crate::Packed). The trait is object-safe,
+/// and a reference, `Box` or `Arc` of an operator is one too.
 ///
 /// | call | result | allocates | threads |
 /// |---|---|---|---|

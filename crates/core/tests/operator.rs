@@ -106,3 +106,13 @@ fn spare_bits_are_dropped() {
     let m = Matrix::<u64, Packed>::from_words(1, 5, vec![u64::MAX]).unwrap();
     assert_eq!(m.as_slice(), [0b11111]);
 }
+
+#[test]
+fn pointers_to_an_operator_are_operators() {
+    fn product(m: impl Operator<f64>) -> Vec<f64> {
+        m.apply(&[1.0, 1.0]).unwrap()
+    }
+    let m = Matrix::from_vec(1, 2, vec![3.0, 4.0]).unwrap();
+    let boxed: Box<dyn Operator<f64>> = Box::new(m.clone());
+    assert_eq!([product(&m), product(boxed), product(std::sync::Arc::new(m))], [[7.0]; 3]);
+}

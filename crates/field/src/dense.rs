@@ -2,15 +2,16 @@
 
 use std::fmt;
 
-use rand::Rng;
 use trapmat_core::internal::{check_length, zeros};
-use trapmat_core::{Batch, DEFAULT_MAX_MEMORY, Error, Layout, Matrix, Operator, Options, Result};
+use trapmat_core::{
+    Batch, DEFAULT_MAX_MEMORY, Error, Layout, Matrix, Operator, Options, Result, Seed,
+};
 
 use crate::Field;
 use crate::kernels::{Dense, Form};
 use crate::linear::{Job, Linear};
 use crate::operator::Builder;
-use crate::sample::fill_uniform;
+use crate::sample::{fill_uniform, stream};
 
 /// A dense matrix over `F`, of any shape, empty ones included. It is an [`Operator`], so it can
 /// stand wherever a trapdoored matrix does.
@@ -73,9 +74,9 @@ impl<F: Field> DenseMatrix<F> {
     }
 
     /// An exactly uniform matrix.
-    pub fn random(field: F, rows: usize, cols: usize, rng: &mut impl Rng) -> Result<Self> {
+    pub fn random(field: F, rows: usize, cols: usize, seed: impl Into<Seed>) -> Result<Self> {
         let mut words = Self::room(rows, cols)?;
-        fill_uniform(field, rng, cols, &mut words);
+        fill_uniform(field, &mut stream(&seed.into(), "dense", 0), cols, &mut words);
         Self::from_words(field, rows, cols, words)
     }
 

@@ -1,4 +1,4 @@
-//! The name of a field, as keys and the command line write it.
+//! The name of a field, as keys and the command line write it. This file defines matrices.
 
 use std::{fmt, str::FromStr};
 
@@ -40,6 +40,7 @@ pub(crate) enum Kind {
     },
 }
 
+/// A field's text is hashed into the seeds of its matrices, so a name added here would change them.
 const NAMES: [(&str, u64); 4] = [
     ("gf2", 2),
     ("babybear", Prime32::BABY_BEAR.modulus() as u64),

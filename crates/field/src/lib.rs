@@ -48,8 +48,8 @@ pub use hardness::Hardness;
 pub use id::FieldId;
 pub use operator::FieldOperator;
 pub use trapmat_core::{
-    Backend, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator, Options, Packed, Plain,
-    Result, Seed,
+    Backend, Batch, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator, Options, Packed,
+    Plain, Result, Seed,
 };
 
 /// Shared between the trapmat crates. Not part of the API: it may change in any release.

@@ -1,5 +1,7 @@
 //! Diagonal, bidiagonal and tridiagonal matrices, and the random ones that have the spectra of the
 //! Gaussian and GOE ensembles.
+//!
+//! This file defines matrices.
 
 use trapmat_core::{Direction, Real, Seed};
 

@@ -82,8 +82,12 @@ impl RealSpec {
             _ => Band::from_diagonal(values.iter().map(|value| scale * value)),
         };
         let zero = T::from(0);
-        let vanished = band.diagonal.iter().all(|&x| x == zero)
-            && (values.is_empty() || values.iter().any(|&x| x != 0.0));
+        let vanished = match values.is_empty() {
+            true => band.diagonal.iter().all(|&x| x == zero),
+            false => {
+                values.iter().zip(&band.diagonal).any(|(&given, &x)| given != 0.0 && x == zero)
+            }
+        };
         if vanished || !band.is_finite() {
             let name = if values.is_empty() { "scale" } else { "values" };
             let reason =

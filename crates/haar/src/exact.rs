@@ -2,6 +2,8 @@
 //!
 //! `Qₙ = Hₙ · diag(1, Qₙ₋₁)`, where the reflection `Hₙ` takes the first basis vector to a uniform
 //! point of the sphere.
+//!
+//! This file defines matrices.
 
 use trapmat_core::{Direction, Matrix, Real, Result, Seed};
 

@@ -1,5 +1,7 @@
 //! The paper's walk: a product of rotations `(xᵢ, xⱼ) ← (c·xᵢ + s·xⱼ, c·xⱼ − s·xᵢ)`, each on a
 //! uniform pair of coordinates with a uniform angle, after an optional negation of `x₀`.
+//!
+//! This file defines matrices.
 
 use trapmat_core::internal::{Simd, aligned, alignment_slack, below, prefetch};
 use trapmat_core::{Direction, Error, Real, Result, Seed};

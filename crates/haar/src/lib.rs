@@ -49,4 +49,6 @@ pub use middle::Determinant;
 pub use nalgebra;
 pub use plan::{Walk, WalkPlan};
 pub use spec::{RealKind, RealSpec};
-pub use trapmat_core::{Backend, Direction, Error, Matrix, Operator, Options, Real, Result, Seed};
+pub use trapmat_core::{
+    Backend, Batch, Direction, Error, Matrix, Operator, Options, Real, Result, Seed,
+};

@@ -34,6 +34,6 @@ pub use spec::LpnSpec;
 #[cfg(feature = "ark")]
 pub use trapmat_field::Ark;
 pub use trapmat_field::{
-    Backend, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Gf2m, Hardness,
-    Matrix, Operator, Options, Prime32, Prime64, Result, Seed,
+    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Gf2m,
+    Hardness, Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Result, Seed,
 };

@@ -1,4 +1,6 @@
 //! A code with a fast encoder, as a linear map.
+//!
+//! This file defines matrices.
 
 use rand::Rng;
 use trapmat_core::Word;

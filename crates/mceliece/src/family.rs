@@ -110,13 +110,12 @@ impl Family {
         let (is_valid, expected) = match self {
             Self::BinaryGoppa => {
                 let m = binary::extension_degree(n) as usize;
+                // A `g` of degree 1 has its root on the support in nearly every draw.
                 (
                     (65..=binary::MAX_LENGTH).contains(&n)
                         && k.is_multiple_of(m)
-                        && k / m <= 1 << (m - 5),
-                    format!(
-                        "a length of 65 to 2^24, and a dimension of {m} times at most 2^{m}/32"
-                    ),
+                        && (2..=1 << (m - 5)).contains(&(k / m)),
+                    format!("a length of 65 to 2^24, and a dimension of {m} times 2 to 2^{m}/32"),
                 )
             }
             Self::PrimeGoppa(most) => (

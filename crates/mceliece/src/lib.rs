@@ -40,6 +40,6 @@ pub use spec::McElieceSpec;
 #[cfg(feature = "ark")]
 pub use trapmat_field::Ark;
 pub use trapmat_field::{
-    Backend, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Hardness, Matrix,
-    Operator, Options, Prime32, Prime64, Result, Seed,
+    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Hardness,
+    Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Result, Seed,
 };

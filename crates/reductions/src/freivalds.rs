@@ -56,6 +56,6 @@ pub(crate) fn passes<F: Field>(
     vectors: usize,
     rng: &mut impl Rng,
 ) -> Result<bool> {
-    let xs = DenseMatrix::random(a.field(), b.cols(), vectors, rng)?;
+    let xs = DenseMatrix::random(a.field(), b.cols(), vectors, Seed::from_rng(rng))?;
     Ok(a.mul(&b.mul(&xs)?)? == c.mul(&xs)?)
 }

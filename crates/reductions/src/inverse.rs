@@ -1,7 +1,7 @@
 //! `A⁻¹ = R·(A·R)⁻¹`, and `A·R` is a uniform invertible matrix whenever `R` is invertible.
 
 use trapmat_core::internal::check_length;
-use trapmat_field::{DenseMatrix, Field, Layout, Operator};
+use trapmat_field::{DenseMatrix, Field, Layout, Operator, Seed};
 
 use crate::probability::singular_at;
 use crate::reducer::side;
@@ -97,7 +97,8 @@ impl<M> Reducer<M> {
         }
         let times_a = |x: &DenseMatrix<F>| row(a.apply(x.as_matrix().row(0))?);
         self.start(f, rounds).retry(give_up, |run| {
-            let (r, z) = (run.mask(n, n)?, DenseMatrix::random(f, 1, n, &mut run.rng)?);
+            let (r, z) =
+                (run.mask(n, n)?, DenseMatrix::random(f, 1, n, Seed::from_rng(&mut run.rng))?);
             let masked = DenseMatrix::new(f, r.mul_left(a.as_matrix())?)?;
             let answer = oracle(&masked, b.add(&times_a(&z)?)?.as_matrix().row(0));
             let Some(y) = answer.and_then(|y| row(y).ok()) else { return Ok(None) };

@@ -40,5 +40,6 @@ pub use freivalds::freivalds;
 pub use probability::{Success, determinant_threshold, singular_probability};
 pub use reducer::{Outcome, Reducer};
 pub use trapmat_field::{
-    DenseMatrix, Error, Field, FieldId, Gf2, Gf2m, Layout, Operator, Prime32, Prime64, Seed,
+    Batch, DenseMatrix, Direction, Error, Field, FieldId, Gf2, Gf2m, Layout, Operator, Prime32,
+    Prime64, Seed,
 };

@@ -32,8 +32,8 @@ impl<T> Outcome<T> {
 /// Runs reductions with masks from the [`Family`] `M`.
 ///
 /// An oracle is any closure, or `&mut dyn FnMut`. It may be wrong, return the wrong shape or field,
-/// or fail with `None`. It is called on the caller's thread. Each reduction uses fresh randomness.
-#[derive(Clone)]
+/// or fail with `None`. It is called on the caller's thread. Each reduction uses fresh randomness,
+/// so a reducer cannot be cloned: give each thread one with its own [`Seed::child`].
 pub struct Reducer<M> {
     masks: M,
     pub(crate) failure: f64,

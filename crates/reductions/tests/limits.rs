@@ -11,9 +11,7 @@ use trapmat_reductions::{
 use trapmat_testkit::{on_threads, random};
 
 fn uniform<F: Field>(f: F) -> Reducer<impl Family<F>> {
-    let masks = move |rows, cols, seed: Seed| {
-        DenseMatrix::random(f, rows, cols, &mut trapmat_field::internal::stream(&seed, "", 0))
-    };
+    let masks = move |rows, cols, seed: Seed| DenseMatrix::random(f, rows, cols, seed);
     Reducer::new(masks, 1e-6, 1).unwrap()
 }
 

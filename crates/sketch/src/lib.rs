@@ -26,4 +26,6 @@ pub use least_squares::{Accuracy, Solution, least_squares, least_squares_with};
 pub use projection::{Projection, johnson_lindenstrauss_dimension};
 pub use stream::StreamSketch;
 pub use svd::{Svd, SvdOptions, randomized_svd, randomized_svd_with};
-pub use trapmat_haar::{Error, Matrix, Operator, Real, RealMatrix, RealSpec, Result, Seed};
+pub use trapmat_haar::{
+    Batch, Direction, Error, Matrix, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed,
+};

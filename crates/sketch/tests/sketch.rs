@@ -157,6 +157,8 @@ fn the_quick_solution_is_near_and_takes_no_steps() {
     let (a, b) = problem(8000, &gaussian(50, 50, 1), &[1.0; 50]);
     let solution = least_squares(&a, &b, Accuracy::Quick, 1).unwrap();
     assert!((1.02..1.15).contains(&solution.residual_norms[0]) && solution.iterations == 0);
+    let (a, b) = problem(800, &gaussian(200, 200, 1), &[1.0; 200]);
+    assert!(least_squares(&a, &b, Accuracy::Quick, 1).unwrap().residual_norms[0] < 1.07);
 }
 
 /// The bounds are five standard errors.

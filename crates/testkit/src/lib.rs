@@ -1,7 +1,6 @@
 //! Checks that the tests of every finite-field family share. Each panics on a failure.
 
 use sha2::{Digest, Sha256};
-use trapmat_field::internal::stream;
 use trapmat_field::{
     Backend, DenseMatrix, Direction, Field, FieldOperator, Layout, Operator, Options,
 };
@@ -13,7 +12,7 @@ pub fn on_threads<R: Send>(threads: usize, body: impl FnOnce() -> R + Send) -> R
 
 /// A uniform matrix that depends only on the arguments.
 pub fn random<F: Field>(field: F, rows: usize, cols: usize, seed: u64) -> DenseMatrix<F> {
-    DenseMatrix::random(field, rows, cols, &mut stream(&seed.into(), "test", 0)).unwrap()
+    DenseMatrix::random(field, rows, cols, seed).unwrap()
 }
 
 fn every_backend() -> impl Iterator<Item = Options> {

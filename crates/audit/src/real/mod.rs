@@ -10,8 +10,8 @@ mod transforms;
 use std::f64::consts::SQRT_2;
 
 use statrs::function::erf::erfc_inv;
-use trapmat_core::internal::map_indices;
-use trapmat_core::{Matrix, Real};
+use trapmat_core::internal::{check_memory, map_indices};
+use trapmat_core::{Matrix, Options, Real};
 
 use crate::error::check_size;
 use crate::{AuditError, Report};
@@ -41,10 +41,20 @@ const TOLERANCE: f64 = 1e-3;
 ///
 /// # Errors
 /// If the matrix has under 256 entries or one that is not finite, or is not orthogonal or symmetric
-/// where it should be.
+/// where it should be; or if that memory passes the default limit.
 pub fn audit_real<T: Real>(matrix: &Matrix<T>, ensemble: Ensemble) -> Result<Report, AuditError> {
+    audit_real_with(matrix, ensemble, &Options::new())
+}
+
+/// As [`audit_real`], with the memory limit of `options`.
+pub fn audit_real_with<T: Real>(
+    matrix: &Matrix<T>,
+    ensemble: Ensemble,
+    options: &Options,
+) -> Result<Report, AuditError> {
     let (rows, cols) = (matrix.rows(), matrix.cols());
     check_size(rows, cols)?;
+    check_memory("the audit", 100 * matrix.as_slice().len() as u128, options.max_memory)?;
     let entries: Vec<f64> = matrix.as_slice().iter().map(|x| x.to_f64()).collect();
     if let Some(i) = entries.iter().position(|x| !x.is_finite()) {
         return Err(AuditError::NotFinite { row: i / cols, col: i % cols });

@@ -5,7 +5,7 @@ mod entries;
 mod ranks;
 
 pub use codes::square_code_dimension;
-use trapmat_field::{DenseMatrix, Field, Operator};
+use trapmat_field::{DenseMatrix, Field, Operator, Options};
 
 use crate::error::check_size;
 use crate::{AuditError, Report};
@@ -46,12 +46,13 @@ fn order<F: Field>(m: &DenseMatrix<F>) -> f64 {
     id.order().map_or_else(|| id.bits().exp2(), |order| order as f64)
 }
 
-/// The `rows × cols` submatrix whose corner is at `(top, left)`.
+/// The `rows × cols` submatrix whose corner is at `(top, left)`, with the same memory limit.
 fn block<F: Field>(
     m: &DenseMatrix<F>,
     (top, left): (usize, usize),
     rows: usize,
     cols: usize,
 ) -> trapmat_field::Result<DenseMatrix<F>> {
-    DenseMatrix::from_fn(m.field(), rows, cols, |i, j| m.get(top + i, left + j))
+    DenseMatrix::from_fn(m.field(), rows, cols, |i, j| m.get(top + i, left + j))?
+        .with_options(&Options::new().with_max_memory(m.max_memory()))
 }

@@ -1,7 +1,7 @@
 //! Real matrices. An audit of a good one raises a false alarm less than once in 1000.
 
 use trapmat_audit::Ensemble::{self, Gaussian, Goe, Orthogonal};
-use trapmat_audit::{AuditError, Matrix, audit_real};
+use trapmat_audit::{AuditError, Error, Matrix, Options, audit_real, audit_real_with};
 use trapmat_haar::{Operator, RealSpec, Walk, WalkPlan};
 
 use crate::samples::*;
@@ -115,6 +115,8 @@ fn what_cannot_be_judged_is_refused_by_cause() {
     assert!(message(&random(Gaussian, 15, 15, 1), Gaussian).contains("too small"));
     assert!(message(&Matrix::zeros(0, 500).unwrap(), Gaussian).contains("too small"));
     assert!(message(&Matrix::zeros(20, 20).unwrap(), Gaussian).contains("it is zero"));
+    let limited = audit_real_with(&g, Gaussian, &Options::new().with_max_memory(10_000));
+    assert!(matches!(limited, Err(AuditError::Resources(Error::Memory { .. }))));
     g.set(2, 3, f64::NAN);
     assert_eq!(audit_real(&g, Gaussian), Err(AuditError::NotFinite { row: 2, col: 3 }));
 }

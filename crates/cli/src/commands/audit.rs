@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use serde_json::json;
-use trapmat::audit::{Ensemble, Finding, Report, audit_real, audit_uniform};
+use trapmat::audit::{Ensemble, Finding, Report, audit_real_with, audit_uniform};
 use trapmat::{DenseMatrix, FieldId, Options};
 
 use super::print;
@@ -51,9 +51,10 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<ExitCode> {
     let numbers = if arguments.field.is_some() { Numbers::Integers } else { Numbers::Reals };
     let input = || Input::open(&arguments.matrix, &arguments.reading, numbers, options);
     let real = |ensemble| {
-        anyhow::Ok(audit_real(
+        anyhow::Ok(audit_real_with(
             &input()?.read_matrix(&Reals::<f64>::NEW, REAL_COPIES, options)?,
             ensemble,
+            options,
         ))
     };
     let report = match (arguments.expect, &arguments.field) {

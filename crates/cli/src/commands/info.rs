@@ -98,7 +98,7 @@ impl Facts {
     fn mceliece(&mut self, spec: &McElieceSpec) {
         self.head("mceliece", spec.code(), (spec.rows(), spec.cols()));
         self.both("field", spec.field());
-        self.both("hardness", "algorithmic");
+        self.both("hardness", "at most algorithmic");
         for McElieceLevel { length, dimension, width, .. } in spec.plan() {
             self.line(
                 "level",

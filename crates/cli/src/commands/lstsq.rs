@@ -19,7 +19,7 @@ pub struct Arguments {
     a: PathBuf,
     /// The right-hand side: a vector, or a matrix with one in each column
     b: PathBuf,
-    /// Solve only the sketched problem, for a residual about 7% above the least
+    /// Solve only the sketched problem, for a residual up to about 7% above the least
     #[arg(long)]
     quick: bool,
     #[command(flatten)]

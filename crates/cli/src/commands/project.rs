@@ -7,12 +7,11 @@ use trapmat::sketch::johnson_lindenstrauss_dimension;
 use trapmat::{Key, Options, RealSpec};
 
 use super::SeedOption;
+use crate::input::Input;
+use crate::output::{Output, Replace, is_closed_pipe};
+use crate::stream::{Map, Stream};
 use crate::text::{Numbers, Reading};
 use crate::writer::Destination;
-
-use crate::input::Input;
-use crate::output::{Output, Replace};
-use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -76,10 +75,12 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         arguments.save_key.as_ref().map(|path| Output::create(path, replace_key)).transpose()?;
     let is_one_file = key.as_ref().is_some_and(|key| key.collides_with(&writer.output));
     ensure!(!is_one_file, "--save-key and --output name the same file");
-    Stream { map: Map::Matrix, input: &mut input, writer: &mut writer, options }.real(&spec)?;
-    if let Some(mut key) = key {
+    let streamed =
+        Stream { map: Map::Matrix, input: &mut input, writer: &mut writer, options }.real(&spec);
+    // The rows that a pipe took before it closed need their key too.
+    if let Some(mut key) = key.filter(|_| streamed.as_ref().err().is_none_or(is_closed_pipe)) {
         key.write(Key::from(spec).to_json().as_bytes())?;
         key.finish()?;
     }
-    writer.finish()
+    streamed.and_then(|()| writer.finish())
 }

@@ -90,9 +90,14 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// Calls `body` on each line of data, until it returns false.
-    fn for_each_row(&self, mut body: impl FnMut(usize, &[&str]) -> Result<bool>) -> Result<()> {
+    /// Calls `body` on each line of data, until it returns false. Returns the first line that was
+    /// left out though it lies between rows and has the shape of one.
+    fn for_each_row(
+        &self,
+        mut body: impl FnMut(usize, &[&str]) -> Result<bool>,
+    ) -> Result<Option<usize>> {
         let Layout { start, width, .. } = self.layout;
+        let (mut latest, mut between) = (None, None);
         for_each_line(self.file, self.options, |number, text| {
             let cells = if number < start || is_comment(text) {
                 Vec::new()
@@ -111,8 +116,24 @@ impl Parser<'_> {
                     "is one missing, or is --delimiter needed?".into()
                 }
             );
-            if cells.is_empty() { Ok(true) } else { body(number, &cells) }
-        })
+            if cells.is_empty() {
+                latest = latest.or((number > start && self.resembles_row(text)).then_some(number));
+                return Ok(true);
+            }
+            between = latest;
+            body(number, &cells)
+        })?;
+        Ok(between)
+    }
+
+    /// Whether a line without data may be a row of missing values, or one whose label starts as a
+    /// comment does.
+    fn resembles_row(&self, text: &str) -> bool {
+        if !is_comment(text) {
+            return !text.trim_matches(' ').is_empty();
+        }
+        let cells = split(text, self.delimiter);
+        self.kept.iter().all(|&col| cells.get(col).is_some_and(|cell| cell::is_number(cell)))
     }
 
     /// The mark that the first telling cell has.
@@ -168,10 +189,15 @@ impl Parser<'_> {
     }
 
     /// Writes the entries, and returns the number of rows.
-    fn convert(&self, numbers: Numbers, to: &mut impl Write) -> Result<usize> {
+    fn convert(
+        &self,
+        numbers: Numbers,
+        to: &mut impl Write,
+        notes: &mut Vec<String>,
+    ) -> Result<usize> {
         let (decimal, mut rows) = (self.decimal()?, 0);
         let mut seen = vec![suspects::Column::default(); self.kept.len()];
-        self.for_each_row(|number, cells| {
+        let left_out = self.for_each_row(|number, cells| {
             for (&col, seen) in self.kept.iter().zip(&mut seen) {
                 let refusal = || self.refusal(number, col, cells[col], (numbers, decimal));
                 let value = cell::real(cells[col], decimal).ok_or_else(refusal)?;
@@ -186,6 +212,11 @@ impl Parser<'_> {
             rows += 1;
             Ok(true)
         })?;
+        notes.extend(left_out.map(|number| {
+            format!(
+                "line {number} lies between rows and is empty or a comment; such lines give no row"
+            )
+        }));
         let names: Vec<_> =
             self.kept.iter().filter_map(|&col| self.layout.names.get(col).cloned()).collect();
         if let (None, Some((i, reason))) =
@@ -226,8 +257,11 @@ pub fn parse(file: &File, reading: &Reading, numbers: Numbers, options: &Options
     };
     let cols = kept.len();
     let mut entries = BufWriter::new(tempfile::tempfile().context("cannot make a temporary file")?);
-    let rows = Parser { file, reading, options, delimiter, layout, kept }
-        .convert(numbers, &mut entries)?;
+    let rows = Parser { file, reading, options, delimiter, layout, kept }.convert(
+        numbers,
+        &mut entries,
+        &mut notes,
+    )?;
     let mut entries = entries.into_inner()?;
     entries.rewind()?;
     let format = match delimiter {

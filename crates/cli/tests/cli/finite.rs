@@ -1,6 +1,6 @@
 //! The commands over finite fields.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Folder, npy};
 
@@ -16,6 +16,18 @@ fn check_products<T: npyz::Deserialize + Copy + Into<i128>>(kind: &str, field: &
     folder.ok(&format!(
         "new {kind} --rows 1100 --cols 999 --field {field} --hardness algorithmic --seed 1 -o k"
     ));
+    // Over GF(2) dense is the faster at this size, and the planner would leave the family untested.
+    let mut key: Value = serde_json::from_slice(&std::fs::read(folder.path("k")).unwrap()).unwrap();
+    match (kind, p) {
+        ("lpn", 2) => {
+            key["spec"]["plan"] = json!([{"level": "low-rank", "rank": 200, "weight": 120}])
+        }
+        ("goppa", 2) => {
+            key["spec"]["plan"] = json!([{"length": 1100, "dimension": 275, "width": 244}])
+        }
+        _ => assert_ne!(key["spec"]["plan"], json!([]), "{kind} {field}"),
+    }
+    folder.write("k", key.to_string());
     folder.ok("export k -o m.npy");
     let (shape, m) = folder.read::<T>("m.npy");
     assert_eq!(shape, [1100, 999]);

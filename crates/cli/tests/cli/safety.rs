@@ -70,3 +70,59 @@ fn a_backend_that_the_cpu_lacks_is_an_error() {
         assert!(String::from_utf8_lossy(&output.stderr).contains(&name));
     }
 }
+
+#[test]
+fn a_name_that_promises_another_format_is_refused() {
+    let folder = with_key();
+    folder.fails("export key.json -o m.csv.gz", "cannot write .gz");
+    folder.ok("export key.json -o m.gz --output-format npy");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_behind_standard_output_keeps_its_start() {
+    let folder = with_key();
+    folder.write("log", "precious\n");
+    for name in ["/dev/stdout", "/dev/fd/1"] {
+        let log = std::fs::File::options().append(true).open(folder.path("log")).unwrap();
+        let mut command = folder.command(&format!("export key.json -o {name} --output-format csv"));
+        assert!(command.stdout(log).status().unwrap().success());
+    }
+    let log = String::from_utf8(folder.bytes("log")).unwrap();
+    assert!(log.starts_with("precious\n") && log.lines().count() == 201);
+}
+
+#[test]
+fn a_closed_pipe_does_not_lose_the_key() {
+    let folder = Folder::new();
+    folder.write_f64("in.npy", &[5000, 64], &numbers(5000 * 64));
+    let mut command = folder.command("project in.npy --dim 32 --save-key key.json -o -");
+    let mut child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    assert!(child.wait().unwrap().success());
+    assert!(folder.ok("info key.json").contains("32 × 64"));
+}
+
+#[test]
+fn a_row_that_is_left_out_gets_a_note() {
+    let folder = Folder::new();
+    for (text, flags) in [
+        ("a,b\n1.5,2.5\n,\n3.5,4.5", ""),
+        ("y\n1.5\n\"\"\n3.5", ""),
+        ("a,1.5,2.5\nb,0.5,2.5\n#7,3.5,4.5\nc,5.5,6.5", "--skip-columns 1"),
+    ] {
+        folder.write("in.csv", text);
+        let run = folder.run(&format!("project in.csv --dim 1 {flags} -o out.npy"));
+        assert!(run.status == 0 && run.stderr.contains("line 3 lies between"), "{}", run.stderr);
+    }
+    folder.write("in.csv", "1.5,2.5\n\n# a remark\n3.5,4.5\n,\n");
+    folder.ok("project in.csv --dim 1 -o out.npy");
+}
+
+#[test]
+fn an_audit_keeps_to_the_memory_limit() {
+    let folder = Folder::new();
+    folder.ok("new lpn --rows 4 --cols 4096 --field goldilocks --hardness algorithmic -o k");
+    folder.ok("export k -o m.npy");
+    folder.fails("audit m.npy --expect uniform --field goldilocks --max-memory 1M", "memory limit");
+}

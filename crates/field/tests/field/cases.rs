@@ -4,8 +4,6 @@ use trapmat_field::{
     AnyField, DenseMatrix, Error, Field, FieldId, Gf2, Gf2m, Operator, Prime32, Prime64,
 };
 
-use crate::rng;
-
 #[test]
 fn sums_near_the_word_size_do_not_wrap() {
     let p = 4_294_967_291;
@@ -46,7 +44,7 @@ fn entries_out_of_range_are_reduced() {
 #[test]
 fn packed_transposes_equal_the_naive_one() {
     for (rows, cols) in [(128, 24), (65, 63)] {
-        let m = DenseMatrix::random(Gf2, rows, cols, &mut rng()).unwrap();
+        let m = DenseMatrix::random(Gf2, rows, cols, 1).unwrap();
         assert_eq!(Ok(m.transpose()), DenseMatrix::from_fn(Gf2, cols, rows, |i, j| m.get(j, i)));
     }
 }
@@ -73,7 +71,7 @@ fn large_sizes_do_not_wrap() {
 #[test]
 fn representations_of_a_field_draw_the_same_matrix() {
     fn entries<F: Field<Word: Into<u64>>>(f: F) -> Vec<u64> {
-        let m = DenseMatrix::random(f, 3, 70, &mut rng()).unwrap();
+        let m = DenseMatrix::random(f, 3, 70, 1).unwrap();
         (0..210).map(|i| m.get(i / 70, i % 70).into()).collect()
     }
     assert_eq!(entries(Gf2), entries(Prime32::new(2).unwrap()));

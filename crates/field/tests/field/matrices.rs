@@ -1,6 +1,8 @@
 //! Dense matrices against their definitions, on every field and backend.
 
-use trapmat_field::{Backend, DenseMatrix, Direction, Error, Field, Layout, Operator, Options};
+use trapmat_field::{
+    Backend, DenseMatrix, Direction, Error, Field, Layout, Operator, Options, Seed,
+};
 
 use crate::{on_every_field, rng};
 
@@ -16,8 +18,8 @@ fn products_equal_the_naive_ones_on_every_backend() {
     fn check<F: Field>(f: F) {
         let rng = &mut rng();
         for (rows, inner, cols) in [(1, 1, 1), (7, 2151, 2), (3, 5, 300), (67, 263, 35)] {
-            let a = DenseMatrix::random(f, rows, inner, rng).unwrap();
-            let b = DenseMatrix::random(f, inner, cols, rng).unwrap();
+            let a = DenseMatrix::random(f, rows, inner, Seed::from_rng(rng)).unwrap();
+            let b = DenseMatrix::random(f, inner, cols, Seed::from_rng(rng)).unwrap();
             let expected = naive_product(&a, &b);
             for backend in Backend::available() {
                 let a = a.clone().with_options(&Options::new().with_backend(backend)).unwrap();
@@ -52,7 +54,8 @@ fn the_largest_entries_overflow_no_sum() {
 fn elimination_solves_inverts_and_finds_the_rank() {
     fn check<F: Field>(f: F) {
         let rng = &mut rng();
-        let mut random = |rows, cols| DenseMatrix::random(f, rows, cols, rng).unwrap();
+        let mut random =
+            |rows, cols| DenseMatrix::random(f, rows, cols, Seed::from_rng(rng)).unwrap();
         let invertible = std::iter::repeat_with(|| random(67, 67)).filter(|m| m.rank() == Ok(67));
         let [a, b] = <[_; 2]>::try_from(invertible.take(2).collect::<Vec<_>>()).unwrap();
         assert!(a.mul(&a.inverse().unwrap()) == DenseMatrix::identity(f, 67));
@@ -84,7 +87,7 @@ fn small_determinants_follow_the_formula() {
     fn check<F: Field>(f: F) {
         let rng = &mut rng();
         for round in 0..20 {
-            let mut m = DenseMatrix::random(f, 2, 2, rng).unwrap();
+            let mut m = DenseMatrix::random(f, 2, 2, Seed::from_rng(rng)).unwrap();
             m.set(0, round % 2, 0.into());
             let expected = f.sub(f.mul(m.get(0, 0), m.get(1, 1)), f.mul(m.get(0, 1), m.get(1, 0)));
             assert_eq!(m.determinant(), Ok(expected));

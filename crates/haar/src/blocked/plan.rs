@@ -1,4 +1,6 @@
 //! The parameters of a blocked walk: their defaults, their limits and their cost.
+//!
+//! This file defines matrices.
 
 use trapmat_core::{Error, Result};
 

@@ -116,3 +116,10 @@ fn an_empty_batch_gives_an_empty_result() {
         assert_eq!((m.apply_batch(&[]), m.apply_transpose_batch(&[])), (Ok(vec![]), Ok(vec![])));
     }
 }
+
+#[test]
+fn a_value_that_would_round_to_zero_is_refused() {
+    let spec = RealSpec::eigenvalues(&[1.0, 1e-50, 0.0], 1).unwrap();
+    assert!(spec.build::<f64>().is_ok());
+    assert!(spec.build::<f32>().unwrap_err().to_string().contains("outside the range of f32"));
+}

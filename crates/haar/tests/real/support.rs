@@ -52,13 +52,15 @@ pub fn every_kind(rows: usize, cols: usize, seed: u64) -> Vec<RealSpec> {
 /// Orthogonal layers do not magnify errors, so theirs add up. A layer of butterflies rounds once,
 /// and costs `u`. A layer of turns rounds the table, the products and the sum, and costs
 /// `(2√2 + 1)·u < 4u`. So a pass costs at most `7u`, and at a ragged size a row meets at most twice
-/// as many groups as there are passes. A step of the paper's walk is one turn. An exact matrix costs
-/// `(n + 1)·√n·u` as any dense one does, and three diagonals cost `3·4u`.
+/// as many groups as there are passes. Steps of the paper's walk on disjoint pairs form one layer of
+/// turns. `T` steps have fewer than `n·(4e·T/(n·d))^d` chains of `d` layers on average, so never
+/// `16·T/n + 100` layers. An exact matrix costs `(n + 1)·√n·u` as any dense one does, and three
+/// diagonals cost `3·4u`.
 pub fn rounding_bound<T: Real>(spec: &RealSpec) -> f64 {
     let walk = |(n, plan): (usize, &trapmat_haar::WalkPlan)| match plan.depth() as f64 {
         0.0 => (n + 1) as f64 * (n as f64).sqrt(),
         passes if *plan == Walk::Blocked.plan(n) => 14.0 * passes,
-        steps => 4.0 * steps,
+        steps => 4.0 * steps.min(16.0 * steps / n as f64 + 100.0),
     };
     let walks: Vec<f64> = spec.walks().map(walk).collect();
     (walks[0] + walks[walks.len() - 1] + 12.0) * T::EPSILON / 2.0

@@ -85,6 +85,7 @@ fn impossible_and_huge_plans_are_refused() {
     let levels = [
         [0, 0, 0],
         [4, 2, 1],
+        [128, 7, 7],
         [1024, 255, 200],
         [1024, 330, 300],
         [1000, 256, 256],
@@ -108,7 +109,8 @@ fn impossible_and_huge_plans_are_refused() {
             assert!(matches!(spec, Err(Error::Parameter { name: "plan", .. })), "{spec:?}");
         }
     }
-    let huge = planned(Goppa, Gf2, (1 << 28, 1 << 28), &[[128, 7, 1]]);
+    let huge = planned(Goppa, Gf2, (1 << 28, 1 << 28), &[[128, 14, 1]]);
     assert!(matches!(huge.build(Gf2), Err(Error::Memory { .. })));
-    assert!(planned(Goppa, Gf2, (128, 7), &[[128, 7, 7]]).build(Prime32::new(2).unwrap()).is_err());
+    let least = planned(Goppa, Gf2, (128, 7), &[[128, 14, 7]]);
+    assert!(least.build(Gf2).is_ok() && least.build(Prime32::new(2).unwrap()).is_err());
 }

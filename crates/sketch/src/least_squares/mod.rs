@@ -19,7 +19,7 @@ pub enum Accuracy {
     /// Sketch and precondition: as accurate as a direct method.
     #[default]
     Full,
-    /// Sketch and solve: one reading of the matrix, for a residual about 7% above the least.
+    /// Sketch and solve: one reading of the matrix, for a residual up to about 7% above the least.
     Quick,
 }
 
@@ -42,6 +42,7 @@ const SKETCH_FACTOR: usize = 8;
 
 /// The `x` that minimizes `‖a·x − b‖`, for each column of `b`. `a` may have any shape and rank. With
 /// fewer than four times as many rows as columns a sketch gains nothing, and `a` is factored itself.
+/// [`Accuracy::Quick`] needs sixteen times as many for its sketch.
 ///
 /// ```
 /// use trapmat_sketch::{Accuracy, Matrix, least_squares};
@@ -64,7 +65,8 @@ pub fn least_squares(
 ) -> Result<Solution> {
     check_shapes(a, b)?;
     let size = (SKETCH_FACTOR * a.cols()).max(256).min(a.rows() / 2);
-    if size < 2 * a.cols() || a.rows() < 512 {
+    let least = if accuracy == Accuracy::Quick { SKETCH_FACTOR } else { 2 };
+    if size < least * a.cols() || a.rows() < 512 {
         return solve(a, b, accuracy, view(a).to_owned(), view(b).to_owned());
     }
     least_squares_with(a, b, accuracy, &RealSpec::orthogonal(size, a.rows(), seed)?.build::<f64>()?)
