@@ -48,5 +48,7 @@ pub mod internal {
     pub use crate::limits::{check_dimension, check_memory, zeros};
     pub use crate::parallel::{for_each_chunk, map_indices, thread_count};
     pub use crate::sample::{below, shuffle};
-    pub use crate::simd::{Simd, aligned, alignment_slack, prefetch, prefetch_near, read_ahead};
+    pub use crate::simd::{
+        Simd, aligned, alignment_slack, prefetch, prefetch_near, read_ahead, read_ahead_near,
+    };
 }

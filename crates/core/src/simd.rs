@@ -52,13 +52,13 @@ macro_rules! __on {
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi2")]
 fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,fma")]
+#[target_feature(enable = "avx2,fma,bmi2")]
 fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
@@ -74,6 +74,14 @@ const AHEAD: usize = 4096;
 pub fn read_ahead<T: ?Sized>(items: &T) {
     for offset in (0..size_of_val(items)).step_by(CACHE_LINE) {
         prefetch(std::ptr::from_ref(items).cast::<u8>().wrapping_add(AHEAD + offset));
+    }
+}
+
+/// As [`read_ahead`], for one of several streams of a loop that keeps little else in the L1 cache.
+#[inline(always)]
+pub fn read_ahead_near<T: ?Sized>(items: &T) {
+    for offset in (0..size_of_val(items)).step_by(CACHE_LINE) {
+        prefetch_near(std::ptr::from_ref(items).cast::<u8>().wrapping_add(AHEAD / 2 + offset));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The kernels of packed GF(2). A panel is bit-sliced: each entry is one bit of 256 vectors.
 
-use trapmat_core::internal::{Simd, on, read_ahead};
+use trapmat_core::internal::{Simd, on, read_ahead, read_ahead_near};
 use trapmat_core::{Direction, Layout, Packed};
 
 use super::{Dense, Form, Kernels, Position, Sparse};
@@ -47,21 +47,41 @@ fn for_each_chosen<'a, T: 'a>(
     }
 }
 
+/// `y[i] += M[i]·x` for `K` rows side by side.
 #[inline(always)]
-fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
-    let (x, x_tail) = x.as_chunks::<8>();
-    for (i, row) in m.words.chunks_exact(Packed::words(m.cols)).enumerate() {
-        let ((row, tail), mut sums) = (row.as_chunks::<8>(), [0; 8]);
-        for (a, x) in row.iter().zip(x) {
-            read_ahead(a);
+fn add_dots<const K: usize>(m: Dense<'_, u64>, rows: [usize; K], x: &[u64], y: &mut [u64]) {
+    let (stride, (x, x_tail)) = (x.len(), x.as_chunks::<8>());
+    let (mut sums, mut lines) = ([[0; 8]; K], [x; K]);
+    for k in 0..K {
+        lines[k] = &m.words[rows[k] * stride..].as_chunks().0[..x.len()];
+    }
+    for (j, x) in x.iter().enumerate() {
+        for k in 0..K {
+            read_ahead_near(&lines[k][j]);
             for lane in 0..8 {
-                sums[lane] ^= a[lane] & x[lane];
+                sums[k][lane] ^= lines[k][j][lane] & x[lane];
             }
         }
-        read_ahead(tail);
-        let sum = sums.into_iter().fold(0, |sum, lane| sum ^ lane);
+    }
+    for k in 0..K {
+        let (i, tail) = (rows[k], &m.words[rows[k] * stride..][8 * x.len()..stride]);
+        read_ahead_near(tail);
+        let sum = sums[k].into_iter().fold(0, |sum, lane| sum ^ lane);
         let sum = tail.iter().zip(x_tail).fold(sum, |sum, (a, x)| sum ^ a & x);
         y[i / 64] ^= u64::from(sum.count_ones() & 1) << (i % 64);
+    }
+}
+
+/// Reads four distant rows at once: memory serves four streams faster than one.
+#[inline(always)]
+fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
+    let rows = m.words.len() / x.len();
+    let quarter = rows / 4;
+    for i in 0..quarter {
+        add_dots(m, [i, i + quarter, i + 2 * quarter, i + 3 * quarter], x, y);
+    }
+    for i in 4 * quarter..rows {
+        add_dots(m, [i], x, y);
     }
 }
 
@@ -181,9 +201,7 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
 fn sparse_wide(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u64]) {
     if is_forward {
         for i in 0..m.rows {
-            let row = m.places.row(i);
-            let sum = row.iter().fold(0, |sum, at| sum ^ x[at.index() / 64] >> (at % 64));
-            y[i / 64] ^= (sum & 1) << (i % 64);
+            y[i / 64] ^= (m.places.gather_bits(i, x) & 1) << (i % 64);
         }
     } else {
         for_each_chosen(

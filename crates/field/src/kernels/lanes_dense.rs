@@ -1,6 +1,6 @@
 //! Dense products with one entry in each word.
 
-use trapmat_core::internal::{prefetch, read_ahead};
+use trapmat_core::internal::{prefetch, read_ahead_near};
 
 use super::arithmetic::{Sum, Sums};
 use super::{Arithmetic, Dense, Lanes};
@@ -13,32 +13,51 @@ const PANEL_DEPTH: usize = 256;
 const PANEL_HEIGHT: usize = 64;
 
 impl<A: Arithmetic, const N: usize> Lanes<A, N> {
+    /// `y[i] += M[i]·x` for `K` rows side by side.
     #[inline(always)]
-    fn dot(self, a: &[A::Word], b: &[A::Word]) -> Sum<A> {
-        let ((a, a_tail), (b, b_tail)) = (a.as_chunks::<N>(), b.as_chunks::<N>());
-        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-        let mut sums = Sums::<A, N>::new(self.0);
-        for (a, b) in a.iter().zip(b) {
-            read_ahead(a);
-            sums.add_four(a.each_ref(), b.each_ref());
+    fn add_dots<const K: usize>(
+        self,
+        m: Dense<'_, A::Word>,
+        rows: [usize; K],
+        x: &[A::Word],
+        y: &mut [A::Word],
+    ) {
+        let (groups, tail) = x.as_chunks::<N>();
+        let (fours, rest) = groups.as_chunks::<4>();
+        let (mut sums, mut lines) = ([Sums::<A, N>::new(self.0); K], [fours; K]);
+        for k in 0..K {
+            lines[k] = &m.words[rows[k] * m.cols..].as_chunks().0.as_chunks().0[..fours.len()];
         }
-        for (a, b) in a_rest.iter().zip(b_rest) {
-            read_ahead(a);
-            sums.add(a, b);
+        for (j, x) in fours.iter().enumerate() {
+            for k in 0..K {
+                read_ahead_near(&lines[k][j]);
+                sums[k].add_four(lines[k][j].each_ref(), x.each_ref());
+            }
         }
-        let (mut low, mut high) = sums.total();
-        for (&a, &b) in a_tail.iter().zip(b_tail) {
-            self.0.accumulate(&mut low, &mut high, a, b);
+        for k in 0..K {
+            let (mut sums, row) = (sums[k], &m.words[rows[k] * m.cols..][..m.cols]);
+            let (row_rest, row_tail) = row[4 * N * fours.len()..].as_chunks::<N>();
+            for (a, x) in row_rest.iter().zip(rest) {
+                read_ahead_near(a);
+                sums.add(a, x);
+            }
+            let (mut low, mut high) = sums.total();
+            for (&a, &x) in row_tail.iter().zip(tail) {
+                self.0.accumulate(&mut low, &mut high, a, x);
+            }
+            y[rows[k]] = self.0.add(y[rows[k]], self.0.finish(low, high));
         }
-        (low, high)
     }
 
-    /// `y += M·x`.
+    /// `y += M·x`, from four distant places at once: memory serves four streams faster than one.
     #[inline(always)]
     pub(super) fn dot_rows(self, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {
-        for (row, y) in m.words.chunks_exact(m.cols).zip(y) {
-            let (low, high) = self.dot(row, x);
-            *y = self.0.add(*y, self.0.finish(low, high));
+        let quarter = y.len() / 4;
+        for i in 0..quarter {
+            self.add_dots(m, [i, i + quarter, i + 2 * quarter, i + 3 * quarter], x, y);
+        }
+        for i in 4 * quarter..y.len() {
+            self.add_dots(m, [i], x, y);
         }
     }
 

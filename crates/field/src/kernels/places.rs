@@ -103,6 +103,23 @@ impl<P: Position> Places<P> {
         }
     }
 
+    /// The sum of the bits of `x` at a row's places, in the lowest bit.
+    #[inline(always)]
+    pub fn gather_bits(&self, row: usize, x: &[u64]) -> u64 {
+        assert!(x.len() >= self.cols.div_ceil(64), "the vector is shorter than a row");
+        // SAFETY: every place is below `cols`, and `x` has that many bits.
+        let bit = |at: P| unsafe { *x.get_unchecked(at.index() / 64) } >> (at.index() % 64);
+        let places = &self.list[row * self.weight..][..self.weight];
+        let ((eights, rest), mut sum) = (places.as_chunks::<8>(), 0);
+        for eight in eights {
+            read_ahead(eight);
+            for &at in eight {
+                sum ^= bit(at);
+            }
+        }
+        rest.iter().fold(sum, |sum, &at| sum ^ bit(at))
+    }
+
     /// Calls `update` on the entries of `y` at a row's places from number `start` on, each with
     /// one of `terms`.
     #[inline(always)]
