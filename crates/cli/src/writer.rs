@@ -28,16 +28,17 @@ pub struct Destination {
 impl Destination {
     /// `input` is the format of what the command has read.
     pub fn create(&self, input: Format) -> Result<Writer> {
-        if self.output_format.is_none() {
-            Format::check_name(&self.output)?;
-        }
         let unnamed = match is_standard(&self.output) {
             true if input.separator().is_none() && std::io::stdout().is_terminal() => Format::Txt,
             true => input,
             false => Format::Npy,
         };
         let format = self.output_format.or(Format::named_by(&self.output)).unwrap_or(unnamed);
-        Writer::create(&self.output, format, self.force)
+        let writer = Writer::create(&self.output, format, self.force)?;
+        if self.output_format.is_none() {
+            Format::check_name(&self.output)?;
+        }
+        Ok(writer)
     }
 }
 

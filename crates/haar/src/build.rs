@@ -39,8 +39,8 @@ impl RealSpec {
     /// Samples the matrix.
     ///
     /// # Errors
-    /// If [`memory`](Self::memory) passes the limit, the backend is not available, or the scale or
-    /// a given value is outside the range of `T`.
+    /// If [`memory`](Self::memory) passes the limit, the backend is not available, or the
+    /// matrix overflows `T` or vanishes in it.
     pub fn build_with<T: Real>(&self, options: &Options) -> Result<RealMatrix<T>> {
         let simd = Simd::new(options)?;
         check_memory("the matrix", self.bytes(size_of::<T>()), options.max_memory)?;
@@ -68,7 +68,18 @@ impl RealSpec {
         let factor = factors.get(usize::from(!self.is_symmetric())).cloned();
         let short = Side { n: self.short(), factor, direction };
         let (orientation, max_memory) = (Direction::Forward, options.max_memory);
-        let wide = RealMatrix { left: short, middle, orientation, right: long, simd, max_memory };
+        let is_lost =
+            |&value: &f64| value != 0.0 && T::from_f64(self.0.scale * value) == T::from(0);
+        let has_underflow = self.0.values.iter().any(is_lost);
+        let wide = RealMatrix {
+            left: short,
+            middle,
+            orientation,
+            right: long,
+            simd,
+            max_memory,
+            has_underflow,
+        };
         Ok(if rows > cols { wide.transpose() } else { wide })
     }
 
@@ -82,12 +93,8 @@ impl RealSpec {
             _ => Band::from_diagonal(values.iter().map(|value| scale * value)),
         };
         let zero = T::from(0);
-        let vanished = match values.is_empty() {
-            true => band.diagonal.iter().all(|&x| x == zero),
-            false => {
-                values.iter().zip(&band.diagonal).any(|(&given, &x)| given != 0.0 && x == zero)
-            }
-        };
+        let vanished = band.diagonal.iter().all(|&x| x == zero)
+            && (values.is_empty() || values.iter().any(|&x| x != 0.0));
         if vanished || !band.is_finite() {
             let name = if values.is_empty() { "scale" } else { "values" };
             let reason =

@@ -44,6 +44,8 @@ pub struct RealMatrix<T> {
     pub(crate) right: Side<T>,
     pub(crate) simd: Simd,
     pub(crate) max_memory: u64,
+    /// Whether a given value rounded to zero. Products bear that, but no inverse does.
+    pub(crate) has_underflow: bool,
 }
 
 impl<T: Real> RealMatrix<T> {
@@ -96,6 +98,7 @@ impl<T: Real> RealMatrix<T> {
     /// If the matrix is not square or is singular, or the inverse passes the memory limit.
     pub fn inverse(&self) -> Result<Self> {
         self.require_square("inverse")?;
+        self.require_all_values()?;
         if self.middle.determinant().sign == 0.0 {
             Err(Error::Singular)
         } else {
@@ -109,6 +112,7 @@ impl<T: Real> RealMatrix<T> {
     /// # Errors
     /// If its entries overflow `T`, or it passes the memory limit.
     pub fn pseudo_inverse(&self) -> Result<Self> {
+        self.require_all_values()?;
         Ok(self.mirrored(self.middle.pseudo_inverse(self.max_memory)?, self.orientation))
     }
 
@@ -121,9 +125,10 @@ impl<T: Real> RealMatrix<T> {
     /// ```
     ///
     /// # Errors
-    /// If the matrix is not square.
+    /// If the matrix is not square, or a given value is too small for `T`.
     pub fn determinant(&self) -> Result<Determinant> {
         self.require_square("determinant")?;
+        self.require_all_values()?;
         let mut determinant = self.middle.determinant();
         if determinant.sign != 0.0 && self.factors().filter(|factor| factor.negative).count() == 1 {
             determinant.sign = -determinant.sign;
@@ -139,6 +144,11 @@ impl<T: Real> RealMatrix<T> {
     fn require_square(&self, what: &'static str) -> Result<()> {
         let (rows, cols) = (self.left.n, self.right.n);
         if rows == cols { Ok(()) } else { Err(Error::NotSquare { what, rows, cols }) }
+    }
+
+    fn require_all_values(&self) -> Result<()> {
+        let reason = || format!("one is too small for {}", std::any::type_name::<T>());
+        if self.has_underflow { Err(Error::parameter("values", reason())) } else { Ok(()) }
     }
 
     fn factors(&self) -> impl Iterator<Item = &Factor<T>> {

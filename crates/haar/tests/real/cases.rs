@@ -118,8 +118,11 @@ fn an_empty_batch_gives_an_empty_result() {
 }
 
 #[test]
-fn a_value_that_would_round_to_zero_is_refused() {
-    let spec = RealSpec::eigenvalues(&[1.0, 1e-50, 0.0], 1).unwrap();
-    assert!(spec.build::<f64>().is_ok());
-    assert!(spec.build::<f32>().unwrap_err().to_string().contains("outside the range of f32"));
+fn a_value_that_rounds_to_zero_has_no_inverse() {
+    let spec = RealSpec::eigenvalues(&[1.0, 1e-50], 1).unwrap();
+    assert!(spec.build::<f64>().unwrap().inverse().is_ok());
+    let m = spec.build::<f32>().unwrap();
+    for error in [m.inverse().err(), m.pseudo_inverse().err(), m.determinant().err()] {
+        assert!(error.unwrap().to_string().contains("too small for f32"));
+    }
 }

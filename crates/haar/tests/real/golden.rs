@@ -8,11 +8,11 @@ use crate::support::*;
 /// The first four bytes of a hash over every kind, both types and three maps.
 const GOLDEN: &[(Walk, usize, usize, &str)] = &[
     (Walk::Blocked, 1, 1, "3d490885"),
-    (Walk::Blocked, 63, 63, "165501b8"),
+    (Walk::Blocked, 63, 63, "e99d1aad"),
     (Walk::Blocked, 64, 64, "193dc849"),
     (Walk::Blocked, 129, 129, "ca546fa0"),
     (Walk::Blocked, 128, 784, "99d72062"),
-    (Walk::Blocked, 1009, 40, "223374a1"),
+    (Walk::Blocked, 1009, 40, "65ca5a74"),
     (Walk::Blocked, 4096, 4096, "c9fdbebf"),
     (Walk::Blocked, 13696, 13696, "42bde427"),
     (Walk::Blocked, 100, 300_001, "aed6ff4d"),

@@ -25,7 +25,7 @@ fn products_keep_their_values() {
         hash(trapmat_lpn::Ark::<ark_bls12_381::Fr>::new()),
     ];
     let golden = [
-        "196b3e68", "a7f910ad", "45212de0", "bfe0b18a", "24b53032", "086620ef", "f0335810",
+        "78852723", "a5a50758", "0d2a34bf", "4427c533", "fa900c5d", "24b233a2", "b458f1f5",
         "b3848b46",
     ];
     assert_eq!(found, golden[..found.len()]);

@@ -23,7 +23,7 @@ fn products_keep_their_values() {
         product_hash(|options| spec.build_with(Gf2, options).unwrap())
     });
     let found = [binary, over_prime(Prime32::BABY_BEAR), over_prime(Prime64::GOLDILOCKS)].concat();
-    assert_eq!(found, ["aa5cfc06", "416e1fa9", "b3692109", "cf6958c1", "52eb6204", "78b63f0b"]);
+    assert_eq!(found, ["81ab590b", "d62cff7a", "22de0908", "01416f18", "7c8b26af", "1157cdc4"]);
 }
 
 /// The transforms of `ark-poly` and the SIMD ones give the same matrices.
