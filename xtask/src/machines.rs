@@ -35,7 +35,11 @@ pub fn run(Arguments { machines, rustc }: &Arguments) -> Result<()> {
             Machine::Nehalem => ("x86_64", "qemu-x86_64 -cpu Nehalem"),
             Machine::Haswell => ("x86_64", "qemu-x86_64 -cpu Haswell"),
             Machine::Valgrind => ("x86_64", "valgrind --quiet --error-exitcode=1"),
-            Machine::Aarch64 => ("aarch64", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
+            // This loader hangs with another build of libc, which libc6:arm64 may have installed.
+            Machine::Aarch64 => (
+                "aarch64",
+                "qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib",
+            ),
         };
         let variable =
             |name| format!("CARGO_TARGET_{}_UNKNOWN_LINUX_GNU_{name}", target.to_uppercase());
