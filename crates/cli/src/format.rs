@@ -69,6 +69,9 @@ impl Format {
             [0x1f, 0x8b, 8, ..] => {
                 bail!("this is a gzip file; unpack it, or pipe it in through zcat and `-`")
             }
+            [b'{', ..] if path.is_file() && crate::key_file::looks_like_key(path) => {
+                bail!("this is a key, not a matrix; `trapmat export` writes its matrix")
+            }
             _ if named == Some(Self::Npy) => Self::Npy,
             _ if ["ivecs", "bvecs"].contains(&&*extension(path)) => {
                 bail!("only .fvecs is read, not .{}", extension(path))

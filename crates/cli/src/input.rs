@@ -11,7 +11,7 @@ use crate::entries::Entries;
 use crate::format::{Format, is_standard};
 use crate::fvecs;
 use crate::npy::{Element, Header};
-use crate::text::{self, Numbers, Reading};
+use crate::text::{self, Gap, Numbers, Reading};
 
 pub struct Input {
     pub path: PathBuf,
@@ -23,10 +23,13 @@ pub struct Input {
     /// The length of a vector.
     pub cols: usize,
     pub element: Element,
+    pub first_gap: Option<Gap>,
     source: Box<dyn Read>,
     /// The whole of a Fortran-order file, in which no row is contiguous.
     columns: Option<Vec<u8>>,
     rows_read: usize,
+    /// Whether it is an array on a pipe, whose length shows only after the last row.
+    may_have_more: bool,
     bytes: Vec<u8>,
 }
 
@@ -122,7 +125,9 @@ impl Input {
                     table.notes.iter().for_each(|note| {
                         crate::say(format_args!("note: {}: {note}", name.display()))
                     });
-                    rows_of(numbers.element(), table.shape, table.format, table.entries)
+                    let input =
+                        rows_of(numbers.element(), table.shape, table.format, table.entries)?;
+                    Ok(Self { first_gap: table.first_gap, ..input })
                 }
             }
         };
@@ -152,9 +157,11 @@ impl Input {
             rows,
             cols,
             element,
+            first_gap: None,
             source,
             columns: None,
             rows_read: 0,
+            may_have_more: false,
             bytes: Vec::new(),
         })
     }
@@ -174,6 +181,7 @@ impl Input {
         let (is_fortran, shape) = (header.fortran_order, header.shape.clone());
         let mut input = Self::new(path, Format::Npy, header, source)?;
         let declared = input.rows * input.cols * input.element.bytes;
+        input.may_have_more = found.is_none();
         let found = found.unwrap_or(declared as u64);
         ensure!(
             found >= declared as u64,
@@ -197,6 +205,15 @@ impl Input {
     pub fn read(&mut self, most: usize) -> Result<Chunk<'_>> {
         let first = self.rows_read;
         self.read_bytes(most).with_context(|| format!("cannot read {}", self.path.display()))?;
+        if self.rows_read == self.rows
+            && std::mem::take(&mut self.may_have_more)
+            && self.source.read(&mut [0])? > 0
+        {
+            crate::say(format_args!(
+                "warning: {}: ignoring the bytes after the array",
+                self.path.display()
+            ));
+        }
         Ok(Chunk { first, element: self.element, bytes: &self.bytes, input: self })
     }
 

@@ -106,6 +106,7 @@ fn open(
     if DESCRIPTORS.iter().any(|name| path.starts_with(name)) {
         return Ok((File::options().append(true).open(path)?, None));
     }
+    ensure!(!path.to_string_lossy().ends_with(std::path::is_separator), "it is a folder");
     let old = fs::metadata(path).ok();
     if let Some(old) = &old {
         ensure!(!old.is_dir(), "it is a folder");

@@ -63,10 +63,15 @@ impl Stream<'_> {
         let (from, to) = direction.lengths(rows, cols);
         ensure!(
             input.cols == from,
-            "{} has vectors of length {}, and {} {rows}×{cols} matrix takes length {from}",
+            "{} has vectors of length {}, and {} {rows}×{cols} matrix takes length {from}{}",
             input.path.display(),
             input.cols,
             ["this", "the transpose of this", "the inverse of this"][map as usize],
+            if input.rows == from {
+                "; a file holds one vector a row, so is it transposed?"
+            } else {
+                ""
+            },
         );
         writer.begin::<E::Stored>(&[&input.leading[..], &[to]].concat())?;
         let [x_words, y_words] = [from, to].map(E::Layout::words);

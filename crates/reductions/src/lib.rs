@@ -4,11 +4,10 @@
 //! than cubic time.
 //!
 //! ```
-//! use trapmat_lpn::{Hardness, LpnSpec};
 //! use trapmat_reductions::{DenseMatrix, Prime32, Reducer, Success};
 //!
 //! let f = Prime32::new(65521)?;
-//! let masks = |rows, cols, seed| LpnSpec::new(f, rows, cols, Hardness::Algorithmic, seed)?.build(f);
+//! let masks = |rows, cols, seed| DenseMatrix::random(f, rows, cols, seed);
 //! // It answers a third of the time, and never for the identity.
 //! let oracle = |a: &DenseMatrix<_>| a.inverse().ok().filter(|_| a.get(0, 0) % 3 == 0);
 //!
@@ -18,8 +17,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The masks can come from any [`Family`]. The stated probabilities are exact for uniform masks,
-//! and hold for trapdoored ones against any oracle that cannot tell them from uniform.
+//! Those masks are dense, and take cubic time. Trapdoored ones come from any [`Family`], such as
+//! that of `trapmat-lpn`:
+//!
+//! ```
+//! use trapmat_lpn::{Hardness, LpnSpec, Prime32};
+//!
+//! let f = Prime32::new(65521)?;
+//! let masks = |rows, cols, seed| LpnSpec::new(f, rows, cols, Hardness::Algorithmic, seed)?.build(f);
+//! # let (mut reducer, a) = (trapmat_reductions::Reducer::new(masks, 1e-9, 42)?, trapmat_lpn::DenseMatrix::identity(f, 5)?);
+//! # assert_eq!(reducer.inverse(&a, trapmat_reductions::Success::Rate(1.0), |a| a.inverse().ok())?.value, a);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The stated probabilities are exact for uniform masks, and hold for trapdoored ones against any
+//! oracle that cannot tell them from uniform.
 //!
 //! The `rayon` feature, on by default, applies the masks in the caller's thread pool.
 

@@ -54,12 +54,23 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         Input::open(a, reading, Numbers::Reals, options)?,
         Input::open(b, &b_reading, Numbers::Reals, options)?,
     );
+    if let Some((in_a, in_b)) = a.first_gap.zip(b.first_gap) {
+        ensure!(
+            in_a.row == in_b.row,
+            "line {} of {} and line {} of {} are empty, so their rows may not match; \
+             remove the equations that lack a value",
+            in_a.line,
+            a.path.display(),
+            in_b.line,
+            b.path.display()
+        );
+    }
     // One row of the right length is a vector, as one axis is.
     let is_vector = b.rows == 1 && (b.leading.is_empty() || a.rows > 1);
     let found = if is_vector { b.cols } else { b.rows };
     ensure!(
         found == a.rows,
-        "{} has {} rows, and {} has {found} entries for them",
+        "{} has {} rows, and {} has {found} entries for them; A holds one equation a row",
         a.path.display(),
         a.rows,
         b.path.display()

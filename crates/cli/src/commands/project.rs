@@ -75,6 +75,13 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         arguments.save_key.as_ref().map(|path| Output::create(path, replace_key)).transpose()?;
     let is_one_file = key.as_ref().is_some_and(|key| key.collides_with(&writer.output));
     ensure!(!is_one_file, "--save-key and --output name the same file");
+    let real = |path: &PathBuf| std::fs::canonicalize(path).ok();
+    let is_input = arguments
+        .save_key
+        .as_ref()
+        .and_then(real)
+        .is_some_and(|key| Some(key) == real(&arguments.input));
+    ensure!(!is_input, "--save-key names the input file");
     let streamed =
         Stream { map: Map::Matrix, input: &mut input, writer: &mut writer, options }.real(&spec);
     // The rows that a pipe took before it closed need their key too.

@@ -28,7 +28,13 @@ pub fn starts_with_error(text: &str) -> bool {
     let after_hashes = text
         .strip_prefix("###")
         .map(|rest| rest.trim_start_matches('#').trim_start_matches([',', ';', '\t']));
-    ERRORS.iter().any(|error| text.starts_with(error))
+    // Errors in other languages and versions have the same form: #SPILL!, #BEZUG!.
+    let after_capitals =
+        text.strip_prefix('#').map(|rest| rest.trim_start_matches(char::is_uppercase));
+    after_capitals.is_some_and(|rest| {
+        rest.len() + 3 < text.len()
+            && ["!", "!,", "!;", "!\t"].contains(&rest.get(..2).unwrap_or(rest))
+    }) || ERRORS.iter().any(|error| text.starts_with(error))
         || after_hashes.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 

@@ -58,6 +58,9 @@ pub struct Reading {
     /// Text: whether the first line of full width names the columns
     #[arg(long, value_name = "yes|no", hide_possible_values = true)]
     pub header: Option<Answer>,
+    /// Text: whether lines that start with #, % or // are comments
+    #[arg(long, value_name = "yes|no", hide_possible_values = true)]
+    pub comments: Option<Answer>,
     /// Text: ignore the first N lines
     #[arg(long, value_name = "N")]
     pub skip_lines: Option<usize>,
@@ -72,6 +75,10 @@ pub struct Reading {
 impl Reading {
     pub fn skip_flag(&self) -> &'static str {
         self.skip_flag.unwrap_or("--skip-columns")
+    }
+
+    pub(super) fn is_comment(&self, line: &str) -> bool {
+        self.comments != Some(Answer::No) && super::lines::is_comment(line)
     }
 
     /// Refuses to ignore a flag that would change the data.

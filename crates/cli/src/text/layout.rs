@@ -30,12 +30,39 @@ fn counts_from(cells: &[&str]) -> Option<i64> {
         .then_some(first)
 }
 
+/// Whether a rising first line is whole or evenly spaced, as years or wavelengths are, above lines
+/// that are not.
+fn is_scale(cells: &[&str], others: &[&[&str]]) -> bool {
+    let is_whole = |cells: &[&str]| cells.iter().all(|cell| bare_integer(cell).is_some());
+    let steps = |cells: &[&str]| {
+        let values =
+            cells.iter().map(|cell| cell.replace(',', ".").parse::<f64>().unwrap_or(f64::NAN));
+        values.collect::<Vec<_>>().windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()
+    };
+    let is_even =
+        |cells: &[&str]| steps(cells).windows(2).all(|s| (s[1] - s[0]).abs() <= 1e-9 * s[0].abs());
+    cells.len() >= 3
+        && others.len() >= 2
+        && steps(cells).iter().all(|&step| step > 0.0)
+        && !others.iter().any(|cells| is_whole(cells))
+        && (is_whole(cells) || (is_even(cells) && !others.iter().any(|cells| is_even(cells))))
+}
+
 /// Whether a first line of numbers numbers the columns, as pandas does by default.
-fn is_numbered_header(line: &Line, cells: &[&str], next: Option<&[&str]>) -> Result<bool> {
+fn is_numbered_header(line: &Line, cells: &[&str], others: &[&[&str]]) -> Result<bool> {
     if cells.len() > 1 && cells[0].is_empty() && counts_from(&cells[1..]) == Some(0) {
         return Ok(true);
     }
-    let (Some(first), Some(next)) = (counts_from(cells), next) else { return Ok(false) };
+    let Some(next) = others.first() else { return Ok(false) };
+    let Some(first) = counts_from(cells) else {
+        let lacks_corner = cells[0].is_empty() && !next[0].is_empty();
+        ensure!(
+            !lacks_corner && !is_scale(cells, others),
+            "line {} may name the columns by numbers; pass `--header yes` or `--header no`",
+            line.number
+        );
+        return Ok(false);
+    };
     let has_fractions = next.iter().all(|cell| is_number(cell) && bare_integer(cell).is_none());
     match (first, cells.len(), has_fractions) {
         (0, 3.., true) => Ok(true),
@@ -89,16 +116,16 @@ impl Layout {
         let ends_empty = delimiter != ' ' && line.text.trim_end_matches(' ').ends_with(delimiter);
         ensure!(
             named <= width || !ends_empty || reading.skip_columns.is_some(),
-            "line {}: column {} has a name and no value; pass `{} none` to read the others",
+            "line {}: column {} has a name and no value; pass `{} none` to keep every column that has values",
             line.number,
             width + 1,
             reading.skip_flag()
         );
-        let next = rows.get(first + 1).map(|(_, cells)| &cells[..]);
+        let others: Vec<_> = rows[first + 1..].iter().map(|(_, cells)| &cells[..]).collect();
         let is_header = match reading.header {
             _ if above.is_some_and(|cells| cells.len() > 1 || width == 1) => false,
             Some(answer) => answer == Answer::Yes,
-            None => is_numbered_header(line, cells, next)?,
+            None => is_numbered_header(line, cells, &others)?,
         };
         let mut notes = Vec::new();
         if is_header && reading.header.is_none() {

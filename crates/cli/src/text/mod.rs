@@ -23,7 +23,7 @@ use crate::npy::Element;
 use cell::Evidence;
 pub use flags::{Columns, Reading};
 use layout::Layout;
-use lines::{for_each_line, is_comment, split};
+use lines::{for_each_line, split};
 
 /// What the cells are read as.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,6 +46,15 @@ pub struct Table {
     pub format: Format,
     /// What was left out, for the user to see.
     pub notes: Vec<String>,
+    pub first_gap: Option<Gap>,
+}
+
+/// A line of empty cells between two rows. It gives no row.
+#[derive(Clone, Copy)]
+pub struct Gap {
+    pub line: usize,
+    /// The rows before it.
+    pub row: usize,
 }
 
 struct Line {
@@ -68,7 +77,7 @@ fn sample(file: &File, reading: &Reading, options: &Options) -> Result<(Vec<Line
         if let Some(rest) = text.trim_matches('"').strip_prefix("sep=").filter(|_| number == 1) {
             declared = rest.chars().next();
         } else if number > reading.skip_lines.unwrap_or(0)
-            && !is_comment(text)
+            && !reading.is_comment(text)
             && !text.trim_matches([' ', '\t', ',', ';', '|', '"']).is_empty()
         {
             bytes += text.len();
@@ -90,20 +99,18 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// Calls `body` on each line of data, until it returns false. Returns the first line that was
-    /// left out though it lies between rows and has the shape of one.
+    /// Calls `body` on each line of data, until it returns false. Returns the first gap between rows.
     fn for_each_row(
         &self,
         mut body: impl FnMut(usize, &[&str]) -> Result<bool>,
-    ) -> Result<Option<usize>> {
+    ) -> Result<Option<Gap>> {
         let Layout { start, width, .. } = self.layout;
-        let (mut latest, mut between) = (None, None);
+        let (mut rows, mut gap, mut between) = (0, None, None);
         for_each_line(self.file, self.options, |number, text| {
-            let cells = if number < start || is_comment(text) {
-                Vec::new()
-            } else {
-                split(text, self.delimiter)
-            };
+            if self.reading.is_comment(text) {
+                return self.check_comment(number, text).map(|()| true);
+            }
+            let cells = if number < start { Vec::new() } else { split(text, self.delimiter) };
             // A skipped column at the end may be empty.
             let fits = (self.kept[self.kept.len() - 1] + 1..=width).contains(&cells.len());
             ensure!(
@@ -117,23 +124,28 @@ impl Parser<'_> {
                 }
             );
             if cells.is_empty() {
-                latest = latest.or((number > start && self.resembles_row(text)).then_some(number));
+                // In a table of one column, a blank line is an empty cell.
+                let has_cells = width == 1 || !text.trim_matches(' ').is_empty();
+                gap = gap.or((rows > 0 && has_cells).then_some(Gap { line: number, row: rows }));
                 return Ok(true);
             }
-            between = latest;
+            (rows, between) = (rows + 1, gap);
             body(number, &cells)
         })?;
         Ok(between)
     }
 
-    /// Whether a line without data may be a row of missing values, or one whose label starts as a
-    /// comment does.
-    fn resembles_row(&self, text: &str) -> bool {
-        if !is_comment(text) {
-            return !text.trim_matches(' ').is_empty();
-        }
+    /// Refuses a comment that may be a row whose label starts as a comment does.
+    fn check_comment(&self, number: usize, text: &str) -> Result<()> {
         let cells = split(text, self.delimiter);
-        self.kept.iter().all(|&col| cells.get(col).is_some_and(|cell| cell::is_number(cell)))
+        ensure!(
+            self.reading.comments.is_some()
+                || number <= self.reading.skip_lines.unwrap_or(0)
+                || cells.len() != self.layout.width
+                || !self.kept.iter().all(|&col| cell::is_number(cells[col])),
+            "line {number} may be a comment or a row with a label; pass `--comments yes` or `--comments no`"
+        );
+        Ok(())
     }
 
     /// The mark that the first telling cell has.
@@ -188,16 +200,11 @@ impl Parser<'_> {
         )
     }
 
-    /// Writes the entries, and returns the number of rows.
-    fn convert(
-        &self,
-        numbers: Numbers,
-        to: &mut impl Write,
-        notes: &mut Vec<String>,
-    ) -> Result<usize> {
+    /// Writes the entries, and returns the number of rows and the first gap between them.
+    fn convert(&self, numbers: Numbers, to: &mut impl Write) -> Result<(usize, Option<Gap>)> {
         let (decimal, mut rows) = (self.decimal()?, 0);
         let mut seen = vec![suspects::Column::default(); self.kept.len()];
-        let left_out = self.for_each_row(|number, cells| {
+        let gap = self.for_each_row(|number, cells| {
             for (&col, seen) in self.kept.iter().zip(&mut seen) {
                 let refusal = || self.refusal(number, col, cells[col], (numbers, decimal));
                 let value = cell::real(cells[col], decimal).ok_or_else(refusal)?;
@@ -212,11 +219,6 @@ impl Parser<'_> {
             rows += 1;
             Ok(true)
         })?;
-        notes.extend(left_out.map(|number| {
-            format!(
-                "line {number} lies between rows and is empty or a comment; such lines give no row"
-            )
-        }));
         let names: Vec<_> =
             self.kept.iter().filter_map(|&col| self.layout.names.get(col).cloned()).collect();
         if let (None, Some((i, reason))) =
@@ -232,7 +234,7 @@ impl Parser<'_> {
                 "column {col} {reason}; pass `{flag} {with}{col}` to leave it out, or `{flag} {others}` to keep it"
             );
         }
-        Ok(rows)
+        Ok((rows, gap))
     }
 }
 
@@ -257,11 +259,11 @@ pub fn parse(file: &File, reading: &Reading, numbers: Numbers, options: &Options
     };
     let cols = kept.len();
     let mut entries = BufWriter::new(tempfile::tempfile().context("cannot make a temporary file")?);
-    let rows = Parser { file, reading, options, delimiter, layout, kept }.convert(
-        numbers,
-        &mut entries,
-        &mut notes,
-    )?;
+    let (rows, first_gap) = Parser { file, reading, options, delimiter, layout, kept }
+        .convert(numbers, &mut entries)?;
+    notes.extend(first_gap.map(|gap| {
+        format!("line {} lies between rows and is empty; such lines give no row", gap.line)
+    }));
     let mut entries = entries.into_inner()?;
     entries.rewind()?;
     let format = match delimiter {
@@ -269,5 +271,5 @@ pub fn parse(file: &File, reading: &Reading, numbers: Numbers, options: &Options
         ' ' => Format::Txt,
         _ => Format::Csv,
     };
-    Ok(Table { entries, shape: [rows, cols], format, notes })
+    Ok(Table { entries, shape: [rows, cols], format, notes, first_gap })
 }

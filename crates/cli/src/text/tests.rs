@@ -129,6 +129,11 @@ fn ambiguity_stops_until_a_flag_settles_it() {
         ("0.5,0.2,1\n0.7,0.3,0\n0.1,0.9,1", "column 3", "--skip-columns 3", 2, 0.5),
         ("cat,0.5,1.5\ndog,0.7,2.5", "line 1, column 1", "--skip-columns 1", 2, 0.5),
         ("a,b,c\n1.5,2.5,", "column 3", "--skip-columns none", 2, 1.5),
+        ("2000,2005,2010\n0.1,0.3,0.2\n0.5,0.1,0.7", "line 1", "--header yes", 3, 0.1),
+        ("4.5,5.0,5.5\n0.1,0.3,0.2\n0.5,0.1,0.7", "line 1", "--header no", 3, 4.5),
+        (",400.5,401.5\n0,0.1,0.2\n1,0.3,0.4", "line 1", "--header yes", 2, 0.1),
+        (",a,b\n#ai,9.5,8.5\nx,1.5,2.5", "line 2", "--comments no", 2, 9.5),
+        (",a,b\n#ai,9.5,8.5\nx,1.5,2.5", "line 2", "--comments yes", 2, 1.5),
         ("2024 results\n1 5 3\n9 2 6\n4 4 4", "line 1", "--skip-lines 1", 3, 1.0),
     ];
     for (text, place, flag, width, first) in cases {
@@ -147,6 +152,7 @@ fn damage_is_refused_by_its_line() {
     let cases = [
         ("NA,NA\n1.5,2", "line 1"),
         ("1.5,2\n#N/A,3\n4,5", "line 2, column 1"),
+        ("1.5,2\n#SPILL!,3\n4,5", "line 2, column 1"),
         ("1.5,2,3\r\n\r\n4,,5", "line 3, column 2"),
         ("1.5,2,3\n4,5\n6,7,8", "line 2 has 2"),
         ("1.5,2,\n4,5,6\n6,7,8", "line 1 has 2"),

@@ -40,6 +40,9 @@ fn a_key_is_replaced_only_by_force() {
     folder.fails("export key.json -o key.json", "--force");
     folder.fails("project in.npy --dim 5 --save-key key.json -o out.npy", "--force");
     folder.fails("project in.npy --dim 5 --save-key same -o same", "the same file");
+    folder.fails("project in.npy --dim 5 --save-key in.npy --force -o out.npy", "the input file");
+    folder.fails("export key.json -o new/", "it is a folder");
+    folder.fails("audit key.json --expect orthogonal", "this is a key");
     assert_eq!(folder.bytes("key.json"), key);
     folder.ok("new goe --rows 5 -o key.json --force");
     assert_ne!(folder.bytes("key.json"), key);
@@ -106,15 +109,13 @@ fn a_closed_pipe_does_not_lose_the_key() {
 #[test]
 fn a_row_that_is_left_out_gets_a_note() {
     let folder = Folder::new();
-    for (text, flags) in [
-        ("a,b\n1.5,2.5\n,\n3.5,4.5", ""),
-        ("y\n1.5\n\"\"\n3.5", ""),
-        ("a,1.5,2.5\nb,0.5,2.5\n#7,3.5,4.5\nc,5.5,6.5", "--skip-columns 1"),
-    ] {
+    for text in ["a,b\n1.5,2.5\n,\n3.5,4.5", "y\n1.5\n\"\"\n3.5", "y\n1.5\n\n3.5\n0.5"] {
         folder.write("in.csv", text);
-        let run = folder.run(&format!("project in.csv --dim 1 {flags} -o out.npy"));
+        let run = folder.run("project in.csv --dim 1 -o out.npy");
         assert!(run.status == 0 && run.stderr.contains("line 3 lies between"), "{}", run.stderr);
     }
+    folder.write("b.csv", "y\n1.5\n3.5\n\n0.5");
+    folder.fails("lstsq in.csv b.csv -o x.npy", "their rows may not match");
     folder.write("in.csv", "1.5,2.5\n\n# a remark\n3.5,4.5\n,\n");
     folder.ok("project in.csv --dim 1 -o out.npy");
 }
@@ -125,4 +126,17 @@ fn an_audit_keeps_to_the_memory_limit() {
     folder.ok("new lpn --rows 4 --cols 4096 --field goldilocks --hardness algorithmic -o k");
     folder.ok("export k -o m.npy");
     folder.fails("audit m.npy --expect uniform --field goldilocks --max-memory 1M", "memory limit");
+}
+
+#[test]
+fn bytes_after_an_array_on_a_pipe_get_a_warning() {
+    let folder = Folder::new();
+    folder.write_f64("in.npy", &[3, 4], &numbers(12));
+    folder.write("two.npy", folder.bytes("in.npy").repeat(2));
+    for (name, warns) in [("in.npy", false), ("two.npy", true)] {
+        let stdin = std::fs::File::open(folder.path(name)).unwrap();
+        let run = folder.command("project - --dim 2 -o out.npy").stdin(stdin).output().unwrap();
+        assert!(run.status.success());
+        assert_eq!(String::from_utf8_lossy(&run.stderr).contains("after the array"), warns);
+    }
 }
