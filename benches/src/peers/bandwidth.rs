@@ -27,8 +27,11 @@ fn with_prefetch(words: &[u64]) -> u64 {
 
 #[inline(always)]
 fn four_streams(words: &[u64]) -> u64 {
-    let [a, b, c, d] = [0, 1, 2, 3].map(|i| &words[i * words.len() / 4..][..words.len() / 4]);
-    a.iter().zip(b).zip(c).zip(d).fold(0, |sum, (((a, b), c), d)| sum ^ a ^ b ^ c ^ d)
+    // A few pages short of a quarter: streams a power of two apart would collide in the cache.
+    let len = (words.len() / 4).saturating_sub(3 << 9);
+    let [a, b, c, d] = [0, 1, 2, 3].map(|i| &words[i * len..][..len]);
+    let rest = one_stream(&words[4 * len..]);
+    a.iter().zip(b).zip(c).zip(d).fold(rest, |sum, (((a, b), c), d)| sum ^ a ^ b ^ c ^ d)
 }
 
 /// Three ways to read `bytes`, of which the fastest is reported.

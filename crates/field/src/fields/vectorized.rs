@@ -2,6 +2,7 @@
 //! own vectors spend as long widening 32-bit words as multiplying them.
 
 use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
+use trapmat_core::internal::read_ahead_near;
 
 use super::Prime64;
 use super::prime32::Delayed32;
@@ -149,6 +150,39 @@ impl<V: Isa> Arithmetic for Vectorized<Delayed32<true>, V> {
                 Self::store(high, slot, v.add_64(old[1], v.down(term)));
             }
         }
+    }
+
+    /// A dot product need not keep its lanes apart, so two registers hold a row's whole sum.
+    #[inline(always)]
+    fn dots<const N: usize, const K: usize>(
+        self,
+        rows: [&[[u32; N]]; K],
+        x: &[[u32; N]],
+    ) -> [(u64, u64); K] {
+        // A term has two products for each register of a group, and room for four.
+        const { assert!(4 * N <= 2 * Self::BYTES) };
+        let v = self.1;
+        let mut sums = [[v.splat_64(0); 2]; K];
+        for (j, x) in x.iter().enumerate() {
+            for k in 0..K {
+                read_ahead_near(&rows[k][j]);
+                let mut term = v.splat_64(0);
+                for i in 0..4 * N / Self::BYTES {
+                    let (a, b) = (Self::load(&rows[k][j], i), Self::load(x, i));
+                    term = v.add_64(term, v.mul_wide(a, b));
+                    term = v.add_64(term, v.mul_wide(v.down(a), v.down(b)));
+                }
+                sums[k] = [v.add_64(sums[k][0], term), v.add_64(sums[k][1], v.down(term))];
+            }
+        }
+        let mut totals = [(0, 0); K];
+        for (total, sums) in totals.iter_mut().zip(&sums) {
+            let (low, high) = cast_slice::<_, u64>(sums).split_at(Self::BYTES / 8);
+            for (&low, &high) in low.iter().zip(high) {
+                *total = self.merge(*total, (low, high));
+            }
+        }
+        totals
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! What the loops need of a field with one entry in each word.
 
 use trapmat_core::Word;
-use trapmat_core::internal::read_ahead;
+use trapmat_core::internal::{read_ahead, read_ahead_near};
 
 /// Products, and sums of up to 2³⁰ products that are reduced only at the end. A sum is in two
 /// parts, so that an array of each part fills whole registers. Their defaults are zero.
@@ -77,6 +77,34 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
                 _ => self.accumulate(&mut low[i], &mut high[i], a[0][i], b[0][i]),
             }
         }
+    }
+
+    /// The dot products of `x` with `K` rows of its length, which stream from memory side by side.
+    #[inline(always)]
+    fn dots<const N: usize, const K: usize>(
+        self,
+        rows: [&[[Self::Word; N]]; K],
+        x: &[[Self::Word; N]],
+    ) -> [Sum<Self>; K] {
+        let (fours, rest) = x.as_chunks::<4>();
+        let mut sums = [Sums::<Self, N>::new(self); K];
+        for (j, x) in fours.iter().enumerate() {
+            for k in 0..K {
+                let four = &rows[k].as_chunks::<4>().0[j];
+                read_ahead_near(four);
+                sums[k].add_four(four.each_ref(), x.each_ref());
+            }
+        }
+        let mut totals = [Sum::<Self>::default(); K];
+        for k in 0..K {
+            let mut sums = sums[k];
+            for (a, x) in rows[k][4 * fours.len()..].iter().zip(rest) {
+                read_ahead_near(a);
+                sums.add(a, x);
+            }
+            totals[k] = sums.total();
+        }
+        totals
     }
 
     /// [`finish`](Self::finish) in each lane.

@@ -3,7 +3,7 @@
 use trapmat_core::internal::{Simd, on, read_ahead, read_ahead_near};
 use trapmat_core::{Direction, Layout, Packed};
 
-use super::{Dense, Form, Kernels, Position, Sparse};
+use super::{Dense, Form, Kernels, Position, Sparse, stream_spacing};
 use crate::linear::Job;
 
 #[derive(Clone, Copy)]
@@ -72,11 +72,10 @@ fn add_dots<const K: usize>(m: Dense<'_, u64>, rows: [usize; K], x: &[u64], y: &
     }
 }
 
-/// Reads four distant rows at once: memory serves four streams faster than one.
 #[inline(always)]
 fn dot_rows(m: Dense<'_, u64>, x: &[u64], y: &mut [u64]) {
     let rows = m.words.len() / x.len();
-    let quarter = rows / 4;
+    let quarter = stream_spacing(rows);
     for i in 0..quarter {
         add_dots(m, [i, i + quarter, i + 2 * quarter, i + 3 * quarter], x, y);
     }

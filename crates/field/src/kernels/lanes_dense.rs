@@ -1,9 +1,9 @@
 //! Dense products with one entry in each word.
 
-use trapmat_core::internal::{prefetch, read_ahead_near};
+use trapmat_core::internal::prefetch;
 
 use super::arithmetic::{Sum, Sums};
-use super::{Arithmetic, Dense, Lanes};
+use super::{Arithmetic, Dense, Lanes, stream_spacing};
 
 /// The groups of lanes whose sums stay in the first cache while rows stream past.
 const STRIP: usize = 64;
@@ -23,25 +23,12 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [A::Word],
     ) {
         let (groups, tail) = x.as_chunks::<N>();
-        let (fours, rest) = groups.as_chunks::<4>();
-        let (mut sums, mut lines) = ([Sums::<A, N>::new(self.0); K], [fours; K]);
+        let mut lines = [groups; K];
         for k in 0..K {
-            lines[k] = &m.words[rows[k] * m.cols..].as_chunks().0.as_chunks().0[..fours.len()];
+            lines[k] = &m.words[rows[k] * m.cols..].as_chunks().0[..groups.len()];
         }
-        for (j, x) in fours.iter().enumerate() {
-            for k in 0..K {
-                read_ahead_near(&lines[k][j]);
-                sums[k].add_four(lines[k][j].each_ref(), x.each_ref());
-            }
-        }
-        for k in 0..K {
-            let (mut sums, row) = (sums[k], &m.words[rows[k] * m.cols..][..m.cols]);
-            let (row_rest, row_tail) = row[4 * N * fours.len()..].as_chunks::<N>();
-            for (a, x) in row_rest.iter().zip(rest) {
-                read_ahead_near(a);
-                sums.add(a, x);
-            }
-            let (mut low, mut high) = sums.total();
+        for (k, (mut low, mut high)) in self.0.dots(lines, groups).into_iter().enumerate() {
+            let row_tail = &m.words[rows[k] * m.cols + N * groups.len()..];
             for (&a, &x) in row_tail.iter().zip(tail) {
                 self.0.accumulate(&mut low, &mut high, a, x);
             }
@@ -49,10 +36,10 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         }
     }
 
-    /// `y += M·x`, from four distant places at once: memory serves four streams faster than one.
+    /// `y += M·x`.
     #[inline(always)]
     pub(super) fn dot_rows(self, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {
-        let quarter = y.len() / 4;
+        let quarter = stream_spacing(y.len());
         for i in 0..quarter {
             self.add_dots(m, [i, i + quarter, i + 2 * quarter, i + 3 * quarter], x, y);
         }

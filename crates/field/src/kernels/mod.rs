@@ -36,6 +36,13 @@ pub struct Dense<'a, W> {
     pub words: &'a [W],
 }
 
+/// The rows between the four that a dense product reads at once, since memory serves four streams
+/// faster than one. The number is odd: streams a large power of two apart share their tags in the
+/// L1 cache of Zen 3, which halves their speed.
+fn stream_spacing(rows: usize) -> usize {
+    if rows < 4 { 0 } else { (rows / 4 - 1) | 1 }
+}
+
 /// A matrix with the same number of entries in every row. Over packed GF(2) it has no `values`.
 #[derive(Clone, Copy)]
 pub struct Sparse<'a, W, P> {

@@ -43,7 +43,7 @@ fn the_largest_entries_overflow_no_sum() {
         let full =
             |rows, cols| DenseMatrix::from_fn(f, rows, cols, |_, _| f.neg(1.into())).unwrap();
         for cols in [1, 17] {
-            let (a, b) = (full(2, 1000), full(1000, cols));
+            let (a, b) = (full(5, 1000), full(1000, cols));
             assert!(a.mul(&b).unwrap() == naive_product(&a, &b), "{f:?}");
         }
     }
