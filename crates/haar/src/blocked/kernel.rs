@@ -37,7 +37,7 @@ impl<T: Real> Blocked<T> {
         let kernel = Kernel::choose(simd, lanes(n));
         let mode = if plan.defers_scale(n) { Mode::Plain } else { Mode::Scaled };
         let (sweeps, last) = groups::sample(plan, n, seed, negative);
-        let program = Program::new(&sweeps, &last, n, kernel.width, mode);
+        let mut program = Program::new(&sweeps, &last, n, kernel.width, mode);
         // The kernel indexes with these unchecked.
         let loose = || program.loose_in.iter().chain(&program.loose_out);
         let places = program.places.iter().chain(&program.exits).flatten().copied();
@@ -46,6 +46,7 @@ impl<T: Real> Blocked<T> {
         let signs = program.signs.iter().chain(&program.exit_signs).flatten();
         let mut signs = signs.chain(loose().map(|chunk| &chunk.signs));
         assert!(signs.all(|&signs| u32::from(signs) >> kernel.width == 0));
+        program.shift_signs(kernel.sign_shift);
         let may_work_in_output = kernel.width == lanes(n) && n.is_multiple_of(kernel.width);
         Self { n, program, kernel, may_work_in_output }
     }
@@ -114,6 +115,7 @@ type Run<T> = unsafe fn(&Program<T>, Buffers<T>);
 #[derive(Clone, Copy)]
 struct Kernel<T> {
     width: usize,
+    sign_shift: u32,
     /// Forward and transposed.
     runs: [Run<T>; 2],
 }
@@ -127,7 +129,8 @@ macro_rules! kernel {
             // SAFETY: the caller makes the promises of `run`.
             unsafe { run::<$vector, BACK>(program, buffers) }
         }
-        Kernel::<Scalar> { width: <$vector>::WIDTH, runs: [entry::<false>, entry::<true>] }
+        let (width, sign_shift) = (<$vector>::WIDTH, <$vector>::SIGN_SHIFT);
+        Kernel::<Scalar> { width, sign_shift, runs: [entry::<false>, entry::<true>] }
     }};
 }
 
@@ -173,8 +176,8 @@ impl<T: Real> Kernel<T> {
 /// backwards.
 ///
 /// # Safety
-/// As for [`Vector`]. The program must be for `V::WIDTH`, with every place inside the three buffers.
-/// `work` may be `output`.
+/// As for [`Vector`]. The program must be for `V::WIDTH` and `V::SIGN_SHIFT`, with every place
+/// inside the three buffers. `work` may be `output`.
 #[inline(always)]
 unsafe fn run<V: Vector, const BACK: bool>(
     program: &Program<V::Scalar>,

@@ -128,6 +128,13 @@ impl<T: Real> Program<T> {
         program
     }
 
+    /// Shifts the bits of every sign up, which saves a kernel doing so for each register.
+    pub(super) fn shift_signs(&mut self, shift: u32) {
+        let loose = self.loose_in.iter_mut().chain(&mut self.loose_out);
+        let tiles = self.signs.iter_mut().chain(&mut self.exit_signs).flatten();
+        tiles.chain(loose.map(|chunk| &mut chunk.signs)).for_each(|signs| *signs <<= shift);
+    }
+
     /// Fills `angles`, and returns where they start.
     fn lay_out_angles(&mut self, sweeps: &[Sweep<T>], lanes: usize, width: usize) -> usize {
         let len = sweeps.iter().map(|sweep| 2 * sweep.angles.len()).sum();

@@ -14,6 +14,8 @@ use trapmat_core::Real;
 pub(super) trait Vector: Copy {
     type Scalar: Real;
     const WIDTH: usize;
+    /// How far [`negate`](Self::negate) wants its bits shifted up, to be an offset into a table.
+    const SIGN_SHIFT: u32 = 0;
 
     unsafe fn load(from: *const Self::Scalar) -> Self;
     unsafe fn store(self, to: *mut Self::Scalar);
@@ -26,7 +28,7 @@ pub(super) trait Vector: Copy {
     /// quads of lanes.
     unsafe fn permute(self, order: &'static [u32; 16]) -> Self;
 
-    /// Negates the lanes whose bit is set. `signs` must be below 2 to the power `WIDTH`.
+    /// Negates the lanes whose bit is set. `signs` must be `WIDTH` bits, shifted by `SIGN_SHIFT`.
     unsafe fn negate(self, signs: u16) -> Self;
 
     /// `(self + other, self − other)`, on the CPU's multipliers if it has them apart from its

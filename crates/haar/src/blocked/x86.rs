@@ -106,6 +106,7 @@ unsafe fn swap_halves(x: __m256) -> __m256 {
 impl Vector for __m256 {
     arithmetic!(f32, 8: _mm256_loadu_ps _mm256_storeu_ps _mm256_set1_ps
         _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
+    const SIGN_SHIFT: u32 = size_of::<Self>().ilog2();
 
     #[inline(always)]
     unsafe fn permute(self, order: &'static [u32; 16]) -> Self {
@@ -115,13 +116,14 @@ impl Vector for __m256 {
 
     #[inline(always)]
     unsafe fn negate(self, signs: u16) -> Self {
-        self.mul(Self::load(OCTET_SIGNS.0.as_ptr().add(signs.into()).cast()))
+        self.mul(Self::load(OCTET_SIGNS.0.as_ptr().byte_add(signs.into()).cast()))
     }
 }
 
 impl Vector for __m256d {
     arithmetic!(f64, 4: _mm256_loadu_pd _mm256_storeu_pd _mm256_set1_pd
         _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
+    const SIGN_SHIFT: u32 = size_of::<Self>().ilog2();
 
     #[inline(always)]
     unsafe fn permute(self, order: &'static [u32; 16]) -> Self {
@@ -132,6 +134,6 @@ impl Vector for __m256d {
 
     #[inline(always)]
     unsafe fn negate(self, signs: u16) -> Self {
-        self.mul(Self::load(f64::SIGNS.0.as_ptr().add(signs.into()).cast()))
+        self.mul(Self::load(f64::SIGNS.0.as_ptr().byte_add(signs.into()).cast()))
     }
 }
