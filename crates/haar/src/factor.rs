@@ -8,11 +8,13 @@ use crate::blocked::Blocked;
 use crate::exact::Exact;
 use crate::kac::{self, Kac};
 use crate::plan::Plan;
+use crate::woven::Woven;
 
 enum Tables<T> {
     Exact(Exact<T>),
     Kac(Kac<T>),
     Blocked(Box<Blocked<T>>),
+    Woven(Woven<T>),
 }
 
 /// An orthogonal matrix that stands in for a Haar one of known determinant.
@@ -40,6 +42,7 @@ impl<T: Real> Factor<T> {
             Plan::Blocked(plan) => {
                 Tables::Blocked(Blocked::sample(plan, n, seed, negative, simd).into())
             }
+            Plan::Woven(plan) => Tables::Woven(Woven::sample(plan, n, seed, negative, simd)),
         };
         let operations = u64::try_from(plan.operations(n)).unwrap_or(u64::MAX);
         Ok(Self { tables, simd, negative, operations })
@@ -54,6 +57,7 @@ impl<T: Real> Factor<T> {
             Tables::Exact(_) => 0,
             Tables::Kac(walk) => walk.scratch_len(count),
             Tables::Blocked(walk) => walk.scratch_len(),
+            Tables::Woven(walk) => walk.scratch_len(),
         }
     }
 
@@ -77,6 +81,9 @@ impl<T: Real> Factor<T> {
                 walk.share(direction, input, output, scratch)
             }
             Tables::Blocked(walk) => walk.apply(direction, (input, following), output, scratch),
+            Tables::Woven(walk) => {
+                walk.apply(direction, walk.signs(), (input, following), output, scratch, may_share)
+            }
         }
     }
 }

@@ -47,6 +47,8 @@ mod projection;
 mod solve;
 mod spec;
 mod tiled;
+mod vector;
+mod woven;
 
 pub use matrix::RealMatrix;
 pub use middle::Determinant;

@@ -7,6 +7,7 @@ use std::fmt;
 use trapmat_core::{Error, Result};
 
 use crate::blocked::{BlockedPlan, MIN_BLOCKED};
+use crate::woven::WovenPlan;
 use crate::{draw, exact, kac};
 
 /// A random walk on the orthogonal group, at its default depth.
@@ -20,6 +21,10 @@ pub enum Walk {
     /// The paper's walk: `max(6·n·ln n, 30·n)` rotations of a uniform pair of coordinates by a
     /// uniform angle. It is much slower, and rests on a better studied conjecture.
     Kac,
+    /// The fastest walk, and the one to choose for a new matrix. Its groups have 8 rows, and it reads
+    /// a long vector in order. It is the blocked walk below 128 dimensions, and at the large sizes
+    /// that it cannot cut into equal parts.
+    Woven,
 }
 
 impl Walk {
@@ -29,6 +34,10 @@ impl Walk {
         match self {
             Self::Blocked if n < MIN_BLOCKED => WalkPlan(Plan::Exact {}),
             Self::Blocked => WalkPlan::blocked(n, BlockedPlan::default_passes(n)),
+            Self::Woven => match WovenPlan::default_for(n) {
+                Some(plan) => WalkPlan(Plan::Woven(plan)),
+                None => Self::Blocked.plan(n),
+            },
             Self::Kac if n < 2 => WalkPlan::kac(0),
             Self::Kac => {
                 let per_dimension = (6.0 * draw::log(n as f64)).max(30.0);
@@ -63,6 +72,7 @@ pub(crate) enum Plan {
     Exact {},
     Kac { steps: u64 },
     Blocked(BlockedPlan),
+    Woven(WovenPlan),
 }
 
 impl WalkPlan {
@@ -77,22 +87,40 @@ impl WalkPlan {
         Self(Plan::Blocked(BlockedPlan::new(n, passes)))
     }
 
-    /// The same blocked walk with every angle at 45°, which leaves its entries on a grid. Other
-    /// walks are returned as they are.
+    /// The woven walk on `8^levels` leaves, with this many passes in a leaf at each of its turns.
+    ///
+    /// A leaf has 128 to 2¹⁷ entries, and a multiple of 16 if there are several. It takes up to 24
+    /// passes, and at least 4 if it is the only one.
+    ///
+    /// ```
+    /// use trapmat_haar::{Walk, WalkPlan};
+    ///
+    /// assert_eq!(Walk::Woven.plan(768), WalkPlan::woven(0, 9));
+    /// ```
+    pub fn woven(levels: u32, passes: u32) -> Self {
+        Self(Plan::Woven(WovenPlan { levels, passes, angles: true }))
+    }
+
+    /// The same blocked or woven walk with every angle at 45°, which leaves its entries on a grid.
+    /// Other walks are returned as they are.
     #[must_use]
     pub fn without_angles(mut self) -> Self {
-        if let Plan::Blocked(plan) = &mut self.0 {
-            plan.angle_passes.clear();
+        match &mut self.0 {
+            Plan::Blocked(plan) => plan.angle_passes.clear(),
+            Plan::Woven(plan) => plan.angles = false,
+            Plan::Exact {} | Plan::Kac { .. } => {}
         }
         self
     }
 
-    /// The passes of a blocked walk, the steps of the paper's, or 0 for an exact Haar matrix.
+    /// The passes of a blocked walk, those in a leaf of a woven one, the steps of the paper's, or 0
+    /// for an exact Haar matrix.
     pub fn depth(&self) -> u64 {
         match &self.0 {
             Plan::Exact {} => 0,
             Plan::Kac { steps } => *steps,
             Plan::Blocked(plan) => plan.passes.into(),
+            Plan::Woven(plan) => plan.passes.into(),
         }
     }
 
@@ -104,6 +132,7 @@ impl WalkPlan {
             }
             Plan::Kac { steps: 1.. } if n < 2 => refuse("a step needs 2 dimensions, not 1".into()),
             Plan::Blocked(plan) => plan.validate(n),
+            Plan::Woven(plan) => plan.validate(n),
             _ => Ok(()),
         }
     }
@@ -114,6 +143,7 @@ impl WalkPlan {
             Plan::Exact {} => exact::memory(n, scalar) as u128,
             Plan::Kac { steps } => u128::from(*steps) * kac::step_bytes(scalar) as u128,
             Plan::Blocked(plan) => plan.memory(n, scalar),
+            Plan::Woven(plan) => plan.memory(n, scalar),
         }
     }
 
@@ -123,6 +153,7 @@ impl WalkPlan {
             Plan::Exact {} => (2 * n * n) as u128,
             Plan::Kac { steps } => 6 * u128::from(*steps),
             Plan::Blocked(plan) => plan.operations(n),
+            Plan::Woven(plan) => plan.operations(n),
         }
     }
 }
@@ -133,6 +164,7 @@ impl fmt::Display for WalkPlan {
             Plan::Exact {} => write!(f, "exact Haar matrix"),
             Plan::Kac { steps } => write!(f, "Kac walk, {steps} steps"),
             Plan::Blocked(plan) => write!(f, "blocked walk, {} passes", plan.passes),
+            Plan::Woven(plan) => write!(f, "woven walk, {} passes", plan.total_passes()),
         }
     }
 }

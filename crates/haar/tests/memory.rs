@@ -19,9 +19,10 @@ fn check_bound<T: Real>(spec: &RealSpec) {
 
 #[test]
 fn a_spec_bounds_the_memory_of_its_matrix() {
-    for n in [1, 63, 64, 65, 127, 255, 257, 1009, 4096, 13696, 300_001] {
+    for n in [1, 63, 64, 65, 127, 128, 255, 257, 1009, 4096, 13696, 100_001, 1 << 18, 300_001] {
         let kac = RealSpec::goe(n.min(2000), 1).map(|spec| spec.with_walk(Walk::Kac));
-        for spec in [RealSpec::rotation(n, n, 1), RealSpec::gaussian(n, n, 1), kac] {
+        let woven = RealSpec::rotation(n, n, 1).map(|spec| spec.with_walk(Walk::Woven));
+        for spec in [RealSpec::rotation(n, n, 1), RealSpec::gaussian(n, n, 1), kac, woven] {
             check_bound::<f32>(spec.as_ref().unwrap());
             check_bound::<f64>(spec.as_ref().unwrap());
         }
@@ -36,6 +37,14 @@ fn a_rotation_takes_under_64_bytes_a_dimension() {
 }
 
 #[test]
+fn a_long_woven_rotation_takes_under_a_byte_a_dimension() {
+    for n in [1 << 18, 1 << 20, 3 << 20, 1 << 28] {
+        let spec = RealSpec::rotation(n, n, 1).unwrap().with_walk(Walk::Woven);
+        assert!(spec.memory::<f32>() < n as u64);
+    }
+}
+
+#[test]
 fn a_million_dimensions_project_in_under_300_megabytes() {
     let spec = RealSpec::gaussian(1000, 1_000_000, 1).unwrap();
     let project = || drop(spec.build().unwrap().apply(&vec![1.0_f64; 1_000_000]).unwrap());
@@ -44,7 +53,10 @@ fn a_million_dimensions_project_in_under_300_megabytes() {
 
 #[test]
 fn a_product_in_the_callers_buffers_allocates_nothing() {
-    for (walk, n) in [(Walk::Blocked, 20), (Walk::Blocked, 1009), (Walk::Kac, 100)] {
+    let woven = [1009, 1 << 16].map(|n| (Walk::Woven, n));
+    for (walk, n) in
+        [(Walk::Blocked, 20), (Walk::Blocked, 1009), (Walk::Kac, 100)].into_iter().chain(woven)
+    {
         let m = RealSpec::gaussian(n, n, 1).unwrap().with_walk(walk).build::<f32>().unwrap();
         for m in [m.inverse().unwrap(), m] {
             let (xs, mut ys) = (vec![1.0; 20 * n], vec![0.0; 20 * n]);

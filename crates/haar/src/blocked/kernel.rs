@@ -2,7 +2,6 @@
 
 #![allow(unsafe_code)]
 
-use std::any::Any;
 use std::hint::black_box;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -13,17 +12,14 @@ use trapmat_core::internal::{Simd, prefetch, prefetch_near};
 
 use super::program::{Loose, Mode, Program, Segment};
 use super::signs::Signs;
-use super::vector::{Quad, Vector};
 use super::{SLOTS, source_lane};
+use crate::vector::{LINE, Quad, Vector, each, of_type};
 
 /// The tiles between asking for rows or angles and using them: about the time of a cache miss.
 const TILES_AHEAD: isize = 6;
 
 /// The same for the tables of places and signs, which must arrive before the rows are asked for.
 const TABLES_AHEAD: isize = 32;
-
-/// The bytes in a cache line.
-pub(super) const LINE: usize = 64;
 
 /// The steps of a program to take: its first copies, some of its segments, and its last copies.
 pub(super) struct Part {
@@ -86,7 +82,7 @@ fn kernels(simd: Simd, lanes: usize) -> (Kernel<f32>, Kernel<f64>) {
             (Avx512, 8) => (avx2.0, avx512.1),
             (Avx2, 8..) => avx2,
             (Avx2 | Avx512, _) => {
-                let pairs = kernel!(super::x86::Pair, "avx2,fma");
+                let pairs = kernel!(super::pair::Pair, "avx2,fma");
                 assert!(
                     (pairs.width, pairs.sign_shift) == (portable.0.width, portable.0.sign_shift)
                 );
@@ -108,11 +104,8 @@ fn kernels(simd: Simd, lanes: usize) -> (Kernel<f32>, Kernel<f64>) {
 }
 
 impl<T: Real> Kernel<T> {
-    /// Going through `Any` keeps the kernels compiled in this crate, and out of the bounds on `T`.
     pub(super) fn choose(simd: Simd, lanes: usize) -> Self {
-        let (single, double) = kernels(simd, lanes);
-        let kernels: [&dyn Any; 2] = [&single, &double];
-        *kernels.iter().find_map(|kernel| kernel.downcast_ref()).expect("`Real` is f32 or f64")
+        of_type(kernels(simd, lanes))
     }
 }
 
@@ -171,13 +164,6 @@ unsafe fn run<V: Vector, const BACK: bool>(
             V::load(work.add(inside as usize)).negate(signs).store(output.add(outside as usize));
         }
     }
-}
-
-/// Repeats a block with `$k` bound to each constant.
-macro_rules! each {
-    ($k:ident in [$($value:literal),*] $body:block) => {
-        $({ let $k: usize = $value; $body })*
-    };
 }
 
 /// The shuffle of each slot inside a register of type `V`, and its inverse.
@@ -272,6 +258,8 @@ unsafe fn tiles<
                     if EXITS { $x.negate(exit_signs[tile][$k]) } else { $x }
                 };
             }
+            let angles =
+                |k: usize| [angles.add(2 * k * V::WIDTH), angles.add((2 * k + 1) * V::WIDTH)];
             let quarter = V::splat(V::Scalar::from_f64(0.25));
             let mut v = [one; SLOTS];
             macro_rules! butterfly {
@@ -285,7 +273,7 @@ unsafe fn tiles<
                     v[k] = last_signs!(V::load(from.add(loads[k] as usize)), k);
                     v[k + 8] = last_signs!(V::load(from.add(loads[k + 8] as usize)), k + 8);
                     if ANGLES {
-                        (v[k + 8], v[k]) = turn(v[k + 8], v[k], angles.add(2 * k * V::WIDTH));
+                        (v[k + 8], v[k]) = v[k + 8].turn(v[k], angles(k));
                     } else {
                         (v[k], v[k + 8]) = v[k].butterfly_on_multipliers(v[k + 8], one);
                     }
@@ -320,7 +308,7 @@ unsafe fn tiles<
                 });
                 each!(k in [0, 1, 2, 3, 4, 5, 6, 7] {
                     let (a, b) = if ANGLES {
-                        turn(v[k], v[k + 8], angles.add(2 * k * V::WIDTH))
+                        v[k].turn(v[k + 8], angles(k))
                     } else {
                         v[k].butterfly_on_multipliers(v[k + 8], one)
                     };
@@ -329,18 +317,5 @@ unsafe fn tiles<
                 });
             }
         }
-    }
-}
-
-/// `(c·a + s·b, c·b − s·a)`. Exchanging `a` and `b`, in and out, turns the other way.
-///
-/// # Safety
-/// As for [`Vector`]. `angle` must point to a register of cosines and then one of sines.
-#[inline(always)]
-unsafe fn turn<V: Vector>(a: V, b: V, angle: *const V::Scalar) -> (V, V) {
-    // SAFETY: the caller's promises.
-    unsafe {
-        let (cos, sin) = (V::load_angles(angle), V::load_angles(angle.add(V::WIDTH)));
-        (cos.mul(a).add(sin.mul(b)), cos.mul(b).sub(sin.mul(a)))
     }
 }

@@ -16,15 +16,12 @@ mod groups;
 mod kernel;
 #[cfg(test)]
 pub(crate) mod naive;
-#[cfg(target_arch = "aarch64")]
-mod neon;
+#[cfg(target_arch = "x86_64")]
+mod pair;
 mod plan;
 mod program;
 mod signs;
-mod vector;
 mod walk;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 pub(crate) use plan::{BlockedPlan, MIN_BLOCKED};
 pub(crate) use walk::{Blocked, Signed};

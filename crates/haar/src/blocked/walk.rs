@@ -5,12 +5,13 @@
 use trapmat_core::internal::{Simd, aligned, alignment_slack, map_indices};
 use trapmat_core::{Direction, Real, Seed};
 
-use super::kernel::{Buffers, Kernel, LINE, Part};
+use super::kernel::{Buffers, Kernel, Part};
 use super::plan::{BlockedPlan, MIN_BLOCKED, lanes};
 use super::program::{Mode, Program};
 use super::signs::{self, Signs};
 use super::{SLOTS, groups};
 use crate::draw::Generator;
+use crate::vector::{LINE, MIN_STREAMED_BYTES};
 
 /// A blocked walk, ready to run on this CPU.
 pub(crate) struct Blocked<T> {
@@ -195,9 +196,6 @@ impl<T: Real> Signed<'_, T> {
         self.walk.run(direction, self.signs, (input, 0), output, scratch);
     }
 }
-
-/// A smaller batch is likely to be in cache already.
-const MIN_STREAMED_BYTES: usize = 1 << 17;
 
 /// Fetching a longer vector early would push the current one out of the L2 cache.
 const MAX_AHEAD_BYTES: usize = 1 << 16;

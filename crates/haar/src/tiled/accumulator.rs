@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use trapmat_core::internal::zeros;
-use trapmat_core::{Error, Operator, Real, Result};
+use trapmat_core::{Error, Operator, Real, Result, View};
 
+use super::input::Input;
 use super::matrix::TiledMatrix;
 use super::sum::{Sum, slots};
 
@@ -68,7 +69,8 @@ impl<T: Real> Accumulator<T> {
     /// # Errors
     /// If the piece runs past the end of the vector.
     pub fn push(&mut self, piece: &[T]) -> Result<()> {
-        self.push_with(piece.len(), |range, to| to.copy_from_slice(&piece[range]))
+        let view = View::row_major(piece, 1, piece.len())?;
+        self.take(piece.len(), Some(view), |range, to| to.copy_from_slice(&piece[range]))
     }
 
     /// Takes the next `len` entries, which `load` writes on request: it gets a range of `0..len`,
@@ -80,6 +82,16 @@ impl<T: Real> Accumulator<T> {
     pub fn push_with(
         &mut self,
         len: usize,
+        load: impl Fn(Range<usize>, &mut [T]) + Sync,
+    ) -> Result<()> {
+        self.take(len, None, load)
+    }
+
+    /// `view` has the same entries as `load` gives, if they are in memory.
+    fn take(
+        &mut self,
+        len: usize,
+        view: Option<View<'_, T>>,
         load: impl Fn(Range<usize>, &mut [T]) + Sync,
     ) -> Result<()> {
         if len > self.remaining() {
@@ -102,7 +114,8 @@ impl<T: Real> Accumulator<T> {
             load(cols.start.max(start) - start..cols.end - start, new);
         };
         if first < last {
-            self.matrix.add_tiles(first..last, 1, &joined, &mut self.sum, &mut self.slots)?;
+            let input = Input { view: view.map(|view| (start, view)), load: &joined };
+            self.matrix.add_tiles(first..last, 1, input, &mut self.sum, &mut self.slots)?;
             self.waiting.clear();
         }
         if !is_complete {

@@ -11,6 +11,7 @@ use trapmat_core::{
     Batch, Direction, Error, Operator, Options, Real, Result, SparseRows, View, ViewMut,
 };
 
+use super::input::Input;
 use super::spec::TiledSpec;
 use super::sum::{Sum, slots, subtrees};
 use super::tiles::Tiles;
@@ -23,9 +24,6 @@ const LEAST_SHARE: u64 = 1 << 16;
 
 /// More tasks than threads lets a thread that was held up be overtaken.
 const TASKS_PER_THREAD: u64 = 8;
-
-/// Writes some columns of one vector, given by its number, to a slice.
-pub(super) type Load<'a, T> = &'a (dyn Fn(usize, Range<usize>, &mut [T]) + Sync);
 
 /// A Gaussian matrix of any width, whose memory does not grow with it. Multiply with it through
 /// [`Operator`], or piece by piece through an [`Accumulator`](crate::Accumulator).
@@ -98,7 +96,7 @@ impl<T: Real> TiledMatrix<T> {
         &self,
         tiles: impl Iterator<Item = u64>,
         count: usize,
-        load: impl Fn(usize, Range<usize>, &mut [T]),
+        input: Input<'_, T>,
         scratch: &'a mut [T],
     ) -> &'a [T] {
         let (rows, mut sum) = (self.rows(), Sum::new(count * self.rows()));
@@ -108,8 +106,12 @@ impl<T: Real> TiledMatrix<T> {
             tile.wide[..place].fill(T::from(0));
             tile.wide[place + cols.len()..].fill(T::from(0));
             for (vector, term) in sum.next(number, slots).chunks_exact_mut(rows).enumerate() {
-                load(vector, cols.clone(), &mut tile.wide[place..place + cols.len()]);
-                tile.forward();
+                let is_in_place = self.tiles.reads_in_place() && cols.len() == tile.wide.len();
+                let whole = input.in_place(vector, &cols).filter(|_| is_in_place);
+                if whole.is_none() {
+                    input.copy(vector, &cols, &mut tile.wide[place..place + cols.len()]);
+                }
+                tile.forward(whole);
                 term.copy_from_slice(&tile.short[..rows]);
             }
         }
@@ -130,13 +132,13 @@ impl<T: Real> TiledMatrix<T> {
         &self,
         tiles: Range<u64>,
         count: usize,
-        load: Load<'_, T>,
+        input: Input<'_, T>,
         sum: &mut Sum,
         slots: &mut [T],
     ) -> Result<()> {
         let tasks = self.tasks(tiles, count);
         let totals = map_indices(tasks.len(), |task| {
-            Ok(self.sum_tiles(tasks[task].clone(), count, load, &mut self.room(count)?).to_vec())
+            Ok(self.sum_tiles(tasks[task].clone(), count, input, &mut self.room(count)?).to_vec())
         });
         for (task, total) in tasks.iter().zip(totals.into_iter().collect::<Result<Vec<_>>>()?) {
             sum.next(task.start, slots).copy_from_slice(&total);
@@ -181,7 +183,7 @@ impl<T: Real> TiledMatrix<T> {
         if direction == Direction::Transpose {
             return self.spread_tiles(self.spec.tiles(), xs, ys, scratch);
         }
-        let total = self.sum_tiles(self.spec.tiles(), xs.rows(), loader(xs), scratch);
+        let total = self.sum_tiles(self.spec.tiles(), xs.rows(), Input::of(xs), scratch);
         ys.copy_from(View::row_major(total, xs.rows(), self.rows())?)
     }
 
@@ -197,7 +199,7 @@ impl<T: Real> TiledMatrix<T> {
             let len = count * self.rows();
             let (mut sum, mut slots) =
                 (Sum::new(len), zeros("scratch", slots(tiles.clone()), len, self.max_memory)?);
-            self.add_tiles(tiles, count, &loader(xs), &mut sum, &mut slots)?;
+            self.add_tiles(tiles, count, Input::of(xs), &mut sum, &mut slots)?;
             return ys.copy_from(View::row_major(sum.finish(&mut slots), count, self.rows())?);
         }
         let (mut parts, mut rest) = (Vec::new(), ys.transpose());
@@ -229,15 +231,6 @@ impl<T: Real> TiledMatrix<T> {
             self.scratch_len(count) as u128 * size_of::<T>() as u128,
             self.max_memory,
         )
-    }
-}
-
-fn loader<T: Real>(xs: View<'_, T>) -> impl Fn(usize, Range<usize>, &mut [T]) + Sync {
-    move |vector, cols, to| {
-        let copied = xs
-            .block(vector..vector + 1, cols)
-            .and_then(|x| ViewMut::row_major(to, 1, x.cols())?.copy_from(x));
-        copied.expect("the lengths were checked");
     }
 }
 

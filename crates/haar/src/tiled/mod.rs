@@ -6,7 +6,9 @@
 //! `Bₜ` when it is used, so the memory does not grow with the width.
 
 mod accumulator;
+mod band;
 mod chi;
+mod input;
 mod matrix;
 #[cfg(test)]
 mod naive;
@@ -14,6 +16,7 @@ mod sparse;
 mod spec;
 mod sum;
 mod tiles;
+mod walk;
 
 pub use accumulator::Accumulator;
 pub use matrix::TiledMatrix;

@@ -1,27 +1,47 @@
 //! The tiled Gaussian as its definition reads, and the operator tested against it.
 
+use rand::Rng;
 use trapmat_core::{Backend, Operator, Options, Real};
 
+use super::band::{RUN, is_packed, variables};
 use super::chi::Normals;
 use super::spec::TiledSpec;
-use super::tiles::{band, generator, seeds};
-use crate::blocked::naive::Walk;
-use crate::draw;
+use super::tiles::{generator, seeds};
 use crate::plan::Plan;
+use crate::{Walk, WalkPlan, blocked, draw, woven};
+
+/// A walk in place, or its transpose.
+type Apply<T> = Box<dyn Fn(&mut [T], bool)>;
 
 /// The product with all of one tile, or with its transpose.
 fn tile<T: Real>(spec: &TiledSpec, number: u64, x: &[T], back: bool) -> Vec<T> {
     let ((rows, cols), (seed, walk_seeds)) = (spec.tile(), seeds(spec));
     let rng = &mut generator(&seed, number);
-    let walk = |((n, plan), seed): ((usize, &crate::WalkPlan), _)| match &plan.0 {
-        Plan::Blocked(plan) => Walk::<T>::sample(plan, n, &seed).with_signs_from(rng),
-        _ => unreachable!(),
+    let walk = |((n, plan), seed): ((usize, &WalkPlan), _)| -> Apply<T> {
+        match &plan.0 {
+            Plan::Blocked(plan) => {
+                let walk = blocked::naive::Walk::sample(plan, n, &seed).with_signs_from(rng);
+                Box::new(move |x, back| walk.apply(x, back))
+            }
+            Plan::Woven(plan) => {
+                let walk = woven::naive::Walk::with_signs_from(plan, n, &seed, rng);
+                Box::new(move |x, back| walk.apply(x, back))
+            }
+            _ => unreachable!(),
+        }
     };
     let walks: Vec<_> = spec.walks().zip(walk_seeds).map(walk).collect();
     let (normals, mut x) = (Normals::new(), x.to_vec());
-    let band: Vec<T> = band(spec).iter().map(|chi| T::from_f64(chi.draw(&normals, rng))).collect();
+    let mut band = Vec::new();
+    for run in variables(spec).chunks(RUN) {
+        let words = is_packed(spec).then(|| [0; RUN].map(|_| rng.next_u64()));
+        band.extend(run.iter().enumerate().map(|(i, chi)| match words {
+            Some(words) => T::from_f64(chi.draw_from(words[i], &normals, rng)),
+            None => T::from_f64(chi.draw(&normals, rng)),
+        }));
+    }
     x.resize(if back { rows } else { cols }, T::from(0));
-    walks[usize::from(back)].apply(&mut x, false);
+    walks[usize::from(back)](&mut x, false);
     let entry = |i: usize| match i {
         _ if i >= rows => T::from(0),
         _ if back && i + 1 < rows => band[i] * x[i] + band[rows + i] * x[i + 1],
@@ -29,7 +49,7 @@ fn tile<T: Real>(spec: &TiledSpec, number: u64, x: &[T], back: bool) -> Vec<T> {
         _ => band[i] * x[i],
     };
     let mut y: Vec<T> = (0..if back { cols } else { rows }).map(entry).collect();
-    walks[usize::from(!back)].apply(&mut y, true);
+    walks[usize::from(!back)](&mut y, true);
     y
 }
 
@@ -44,8 +64,9 @@ fn tree<T: Real>(spec: &TiledSpec, x: &[T], first: usize, size: usize) -> Vec<T>
     halves[0].iter().zip(&halves[1]).map(|(&a, &b)| a + b).collect()
 }
 
-fn check<T: Real>(rows: usize, start: usize, end: usize) {
-    let whole = TiledSpec::new(rows, end, 9).unwrap().with_scale(0.3).unwrap();
+fn check<T: Real>(walk: Walk, rows: usize, start: usize, end: usize) {
+    let whole =
+        TiledSpec::new(rows, end, 9).unwrap().with_scale(0.3).unwrap().with_walk(walk).unwrap();
     let (rng, width) = (&mut draw::generator(&1.into(), "test", 0), whole.tile().1);
     let mut numbers = |len| (0..len).map(|_| T::from_f64(draw::normal(rng))).collect::<Vec<_>>();
     let (x, y) = ([vec![T::from(0); start], numbers(end - start)].concat(), numbers(rows));
@@ -68,7 +89,9 @@ fn every_backend_gives_the_bits_of_the_definition() {
     for (rows, start, end) in
         [(1, 0, 1), (40, 0, 4096), (256, 4000, 45_000), (300, 9000, 60_001), (1100, 3, 50_000)]
     {
-        check::<f32>(rows, start, end);
-        check::<f64>(rows, start, end);
+        for walk in [Walk::Blocked, Walk::Woven] {
+            check::<f32>(walk, rows, start, end);
+            check::<f64>(walk, rows, start, end);
+        }
     }
 }

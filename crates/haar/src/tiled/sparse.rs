@@ -3,6 +3,7 @@
 use trapmat_core::internal::{for_each_chunk, multiply_sparse, strips_cost, thread_count};
 use trapmat_core::{Direction, Operator, Real, Result, SparseRows, View, ViewMut};
 
+use super::input::Input;
 use super::matrix::TiledMatrix;
 
 /// Strips of a matrix wider than this would take the memory that tiles are there to save.
@@ -64,7 +65,12 @@ impl<T: Real> TiledMatrix<T> {
                     }
                 };
                 let total = View::row_major(
-                    self.sum_tiles(tiles.into_iter(), 1, load, &mut scratch),
+                    self.sum_tiles(
+                        tiles.into_iter(),
+                        1,
+                        Input { view: None, load: &load },
+                        &mut scratch,
+                    ),
                     1,
                     self.rows(),
                 )?;

@@ -8,7 +8,8 @@ use trapmat_core::internal::check_dimension;
 use trapmat_core::{Error, Real, Result, Seed};
 
 use crate::blocked::BlockedPlan;
-use crate::plan::{Plan, WalkPlan};
+use crate::plan::{Plan, Walk, WalkPlan};
+use crate::woven::WovenPlan;
 
 /// The most columns of a tiled Gaussian matrix: 2⁴⁰.
 pub const MAX_TILED_WIDTH: u64 = 1 << 40;
@@ -19,9 +20,17 @@ const GROUP: usize = 256;
 /// The columns of a default tile for each of its rows.
 const ASPECT: usize = 16;
 
-/// The fewest passes of the long walk. With shared places, what a walk leaves unmixed is the same in
+/// The fewest passes of a long blocked walk. With shared places, what a walk leaves unmixed is the same in
 /// every tile, and so adds up over millions of them. Each pass divides it by four.
 const LEAST_PASSES: u32 = 10;
+
+/// The walks on a tile's columns and on its rows.
+fn default_walks(walk: Walk, rows: usize, cols: usize) -> [WalkPlan; 2] {
+    let woven = WovenPlan::for_tiles(cols).filter(|_| walk == Walk::Woven);
+    let blocked = || WalkPlan::blocked(cols, BlockedPlan::default_passes(cols).max(LEAST_PASSES));
+    let long = woven.map_or_else(blocked, |plan| WalkPlan(Plan::Woven(plan)));
+    [long, walk.plan(rows)]
+}
 
 /// Everything that defines a Gaussian matrix of any width. It is always valid, and
 /// [`build`](Self::build) samples the matrix.
@@ -86,8 +95,8 @@ impl TryFrom<Fields> for TiledSpec {
             return Err(Error::parameter("tile", reason));
         }
         for (walk, n) in walks.iter().zip([tile_cols, tile_rows]) {
-            if !matches!(walk.0, Plan::Blocked(_)) {
-                return Err(Error::parameter("walk", "a tile needs the blocked walk"));
+            if !matches!(walk.0, Plan::Blocked(_) | Plan::Woven(_)) {
+                return Err(Error::parameter("walk", "a tile needs the woven or the blocked walk"));
             }
             walk.validate(n)?;
         }
@@ -107,8 +116,7 @@ impl TiledSpec {
         }
         let tile_rows = rows.next_multiple_of(GROUP);
         let tile_cols = tile_rows.saturating_mul(ASPECT);
-        let walk = |n, least| WalkPlan::blocked(n, BlockedPlan::default_passes(n).max(least));
-        let (seed, walks) = (seed.into(), [walk(tile_cols, LEAST_PASSES), walk(tile_rows, 0)]);
+        let (seed, walks) = (seed.into(), default_walks(Walk::Blocked, tile_rows, tile_cols));
         Fields { rows, cols, first_col: 0, seed, scale: 1.0, tile_rows, tile_cols, walks }
             .try_into()
     }
@@ -124,6 +132,23 @@ impl TiledSpec {
     /// Unless `scale` is positive and finite.
     pub fn with_scale(self, scale: f64) -> Result<Self> {
         Fields { scale, ..self.0 }.try_into()
+    }
+
+    /// The same distribution on another walk. [`Walk::Woven`] is the faster one.
+    ///
+    /// ```
+    /// use trapmat_haar::{TiledSpec, Walk};
+    ///
+    /// let spec = TiledSpec::projection(4096, 1 << 30, 1)?;
+    /// assert!(spec.clone().with_walk(Walk::Woven)?.memory::<f32>() < spec.memory::<f32>());
+    /// # Ok::<(), trapmat_haar::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For [`Walk::Kac`], which has no signs for a tile to draw.
+    pub fn with_walk(self, walk: Walk) -> Result<Self> {
+        Fields { walks: default_walks(walk, self.0.tile_rows, self.0.tile_cols), ..self.0 }
+            .try_into()
     }
 
     /// Some consecutive columns, which may be none.
@@ -178,7 +203,7 @@ impl TiledSpec {
     /// about as much again while it multiplies.
     pub fn memory<T: Real>(&self) -> u64 {
         let walks: u128 = self.walks().map(|(n, plan)| plan.memory(n, size_of::<T>())).sum();
-        u64::try_from(walks + 64 * self.0.tile_rows as u128 + (1 << 14)).unwrap_or(u64::MAX)
+        u64::try_from(walks + 112 * self.0.tile_rows as u128 + (1 << 14)).unwrap_or(u64::MAX)
     }
 
     /// About how many additions and multiplications one product takes.

@@ -84,7 +84,7 @@ fn pseudo_inverses_equal_dense_ones() {
 
 #[test]
 fn determinants_equal_those_of_elimination() {
-    let specs = [1, 2, 7, 64, 100, 131, 257]
+    let specs = [1, 2, 7, 64, 100, 128, 131, 257]
         .into_iter()
         .flat_map(|n| (0..4).flat_map(move |seed| every_kind(n, n, seed)));
     for spec in specs.flat_map(|spec| WALKS.map(|walk| spec.clone().with_walk(walk))) {

@@ -1,6 +1,6 @@
 //! Inputs of the kinds that have broken other libraries.
 
-use trapmat_haar::{Backend, Operator, Options, Real, RealMatrix, RealSpec, Walk};
+use trapmat_haar::{Backend, Operator, Options, Real, RealMatrix, RealSpec, Walk, WalkPlan};
 
 use crate::support::*;
 
@@ -28,6 +28,16 @@ fn every_size_is_orthogonal_and_alike_on_every_backend() {
     }
 }
 
+/// Elimination is too slow for the default plans of many leaves, so these have small ones.
+#[test]
+fn a_walk_of_many_leaves_has_its_determinant() {
+    for (n, seed) in [1024, 1152].into_iter().flat_map(|n| (0..4).map(move |seed| (n, seed))) {
+        let spec = RealSpec::orthogonal(n, n, seed).unwrap().with_plan(|_| WalkPlan::woven(1, 2));
+        let m = spec.unwrap().build::<f64>().unwrap();
+        assert!((dense(&m).determinant() - m.determinant().unwrap().sign).abs() < 1e-9);
+    }
+}
+
 #[test]
 fn the_last_entries_mix_like_the_others() {
     let mut last = vec![0.0; 1000];
@@ -36,7 +46,7 @@ fn the_last_entries_mix_like_the_others() {
         let last = &last;
         (0..2000).map(move |seed| {
             let spec = RealSpec::rotation(1000, 1000, seed).unwrap();
-            let spec = spec.with_plan(|n| trapmat_haar::WalkPlan::blocked(n, passes)).unwrap();
+            let spec = spec.with_plan(|n| WalkPlan::blocked(n, passes)).unwrap();
             norm(&spec.build::<f64>().unwrap().apply(last).unwrap()[992..]).powi(2)
         })
     };
@@ -74,8 +84,13 @@ fn neighbouring_seeds_give_unrelated_matrices() {
 
 #[test]
 fn tiny_and_huge_entries_keep_their_relative_accuracy() {
-    for (n, size) in [10, 1000, 1024, 1 << 16].into_iter().flat_map(|n| [(n, 1e-30), (n, 1e30)]) {
-        for spec in [RealSpec::rotation(n, n, 1).unwrap(), RealSpec::gaussian(n, n, 1).unwrap()] {
+    for (n, size) in
+        [10, 1000, 1024, 1 << 16, 1 << 20].into_iter().flat_map(|n| [(n, 1e-30), (n, 1e30)])
+    {
+        let specs = [RealSpec::rotation(n, n, 1).unwrap(), RealSpec::gaussian(n, n, 1).unwrap()];
+        for spec in
+            specs.iter().flat_map(|spec| FAST_WALKS.map(|walk| spec.clone().with_walk(walk)))
+        {
             let x: Vec<f32> = vector::<f32>(n, 1).iter().map(|x| x * size).collect();
             let wide: Vec<f64> = x.iter().map(|&x| x.into()).collect();
             let expected = spec.build().unwrap().apply(&wide).unwrap();
@@ -88,10 +103,10 @@ fn tiny_and_huge_entries_keep_their_relative_accuracy() {
 #[test]
 fn one_nan_leaves_the_other_vectors_untouched() {
     for walk in WALKS {
-        let m = RealSpec::gaussian(70, 100, 1).unwrap().with_walk(walk).build::<f32>().unwrap();
-        let mut xs = vector(20 * 100, 1);
+        let m = RealSpec::gaussian(70, 200, 1).unwrap().with_walk(walk).build::<f32>().unwrap();
+        let mut xs = vector(20 * 200, 1);
         let clean = m.apply_batch(&xs).unwrap();
-        xs[7 * 100 + 3] = f32::NAN;
+        xs[7 * 200 + 3] = f32::NAN;
         for (i, (y, clean)) in
             m.apply_batch(&xs).unwrap().chunks(70).zip(clean.chunks(70)).enumerate()
         {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::DMatrix;
-use trapmat_haar::{RealSpec, Result, WalkPlan};
+use trapmat_haar::{RealSpec, Result, Walk, WalkPlan};
 
 use crate::support::*;
 
@@ -17,7 +17,11 @@ fn mean_power(m: &DMatrix<f64>, power: i32) -> f64 {
 
 #[test]
 fn orthogonal_matrices_have_haar_moments() {
-    for (size, walk) in [5, 64, 100].into_iter().flat_map(|n| WALKS.map(|walk| (n, walk))) {
+    for (size, walk) in [5, 64, 100]
+        .into_iter()
+        .flat_map(|n| WALKS.map(|walk| (n, walk)))
+        .chain([(130, Walk::Woven)])
+    {
         let all = samples(400, |seed| Ok(RealSpec::orthogonal(size, size, seed)?.with_walk(walk)));
         let n = size as f64;
         assert!(score(all.iter().map(|m| mean_power(m, 4)), 3.0 / (n * (n + 2.0))) < 5.0);

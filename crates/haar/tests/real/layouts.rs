@@ -8,6 +8,8 @@ use trapmat_haar::{
     Transposed, View, ViewMut, Walk,
 };
 
+use crate::support::WALKS;
+
 fn numbers<T: Real>(rows: usize, cols: usize) -> Matrix<T> {
     Matrix::from_fn(rows, cols, |i, j| T::from_f64(((i * 7919 + j * j) as f64).sin())).unwrap()
 }
@@ -60,9 +62,9 @@ proptest! {
     fn every_layout_gives_the_bits_of_the_contiguous_one(
         (rows, cols) in prop::sample::select(&[(1, 1), (1, 40), (33, 17), (100, 100), (70, 2100), (1500, 1500)][..]),
         count in prop::sample::select(&[0, 1, 2, 16, 37, 150][..]),
-        from in layout(), to in layout(), is_kac: bool,
+        from in layout(), to in layout(), walk in prop::sample::select(&WALKS[..]),
     ) {
-        let walk = if is_kac && cols < 200 { Walk::Kac } else { Walk::Blocked };
+        let walk = if walk == Walk::Kac && cols >= 200 { Walk::Blocked } else { walk };
         let spec = RealSpec::gaussian(rows, cols, 5).unwrap().with_walk(walk);
         check_layouts::<f32>(&spec.build().unwrap(), count, from, to);
         check_layouts::<f64>(&spec.build().unwrap(), count, from, to);

@@ -5,7 +5,10 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use trapmat_haar::{Operator, Real, RealMatrix, RealSpec, Walk};
 
-pub const WALKS: [Walk; 2] = [Walk::Blocked, Walk::Kac];
+pub const WALKS: [Walk; 3] = [Walk::Woven, Walk::Blocked, Walk::Kac];
+
+/// The walks that a tiled Gaussian can have.
+pub const FAST_WALKS: [Walk; 2] = [Walk::Woven, Walk::Blocked];
 
 /// Multiples of 2⁻²³ between −1 and 1, which both types hold exactly.
 pub fn vector<T: Real>(len: usize, seed: u64) -> Vec<T> {
@@ -52,7 +55,8 @@ pub fn every_kind(rows: usize, cols: usize, seed: u64) -> Vec<RealSpec> {
 /// Orthogonal layers do not magnify errors, so theirs add up. A layer of butterflies rounds once,
 /// and costs `u`. A layer of turns rounds the table, the products and the sum, and costs
 /// `(2√2 + 1)·u < 4u`. So a pass costs at most `7u`, and at a ragged size a row meets at most twice
-/// as many groups as there are passes. Steps of the paper's walk on disjoint pairs form one layer of
+/// as many groups as there are passes. A woven pass costs `3u`, or `8u` at a ragged size, and its two
+/// layers of turns `12u` more; a long walk has under six passes for each in a leaf. Steps of the paper's walk on disjoint pairs form one layer of
 /// turns. `T` steps have fewer than `n·(4e·T/(n·d))^d` chains of `d` layers on average, so never
 /// `16·T/n + 100` layers. An exact matrix costs `(n + 1)·√n·u` as any dense one does, and three
 /// diagonals cost `3·4u`.
@@ -60,6 +64,7 @@ pub fn rounding_bound<T: Real>(spec: &RealSpec) -> f64 {
     let walk = |(n, plan): (usize, &trapmat_haar::WalkPlan)| match plan.depth() as f64 {
         0.0 => (n + 1) as f64 * (n as f64).sqrt(),
         passes if *plan == Walk::Blocked.plan(n) => 14.0 * passes,
+        passes if *plan == Walk::Woven.plan(n) => 18.0 * passes + 12.0,
         steps => 4.0 * steps.min(16.0 * steps / n as f64 + 100.0),
     };
     let walks: Vec<f64> = spec.walks().map(walk).collect();

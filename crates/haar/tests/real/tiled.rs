@@ -3,9 +3,11 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use trapmat_haar::Direction::{Forward, Transpose};
-use trapmat_haar::{Error, Matrix, Operator, Options, RealMatrix, SparseRows, TiledSpec, View};
+use trapmat_haar::{
+    Error, Matrix, Operator, Options, RealMatrix, SparseRows, TiledSpec, View, Walk,
+};
 
-use crate::support::{distance, norm, score, vector};
+use crate::support::{FAST_WALKS, distance, norm, score, vector};
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
@@ -13,10 +15,11 @@ proptest! {
     #[test]
     fn ranges_and_streams_give_the_bits_of_the_whole(
         mut cuts in prop::collection::vec(prop_oneof![0..150_000_usize, (0..30_usize).prop_map(|t| t * 4096)], 2..9),
+        walk in prop::sample::select(&FAST_WALKS[..]),
     ) {
         cuts.sort_unstable();
         let (start, end) = (cuts[0], cuts[cuts.len() - 1]);
-        let whole = TiledSpec::new(7, 200_000, 3).unwrap().build::<f32>().unwrap();
+        let whole = TiledSpec::new(7, 200_000, 3).unwrap().with_walk(walk).unwrap().build::<f32>().unwrap();
         let (part, mut x) = (whole.columns(start..end).unwrap(), vec![0.0; 200_000]);
         x[start..end].copy_from_slice(&vector(end - start, 1));
         let expected = whole.apply(&x).unwrap();
@@ -37,8 +40,11 @@ proptest! {
 
 #[test]
 fn threads_batches_and_layouts_change_no_bit() {
-    for (cols, count) in [(1_000_000, 2), (9000, 130)] {
+    for ((cols, count), walk) in
+        FAST_WALKS.into_iter().flat_map(|walk| [((1_000_000, 2), walk), ((9000, 130), walk)])
+    {
         let m = TiledSpec::new(20, cols + 5, 1)
+            .and_then(|spec| spec.with_walk(walk))
             .unwrap()
             .columns(5..cols + 5)
             .unwrap()
@@ -106,27 +112,32 @@ fn one_tile_has_the_law_of_a_stored_gaussian() {
         let product: f64 = m.row(0).iter().zip(m.row(2)).map(|(a, b)| a * b).sum();
         [m[(0, 0)], m[(2, 99)].powi(2), norm(m.row(1)), product * product, fourth]
     };
-    let tiled = |seed, scale| {
-        statistics(
-            &TiledSpec::new(3, 100, seed).unwrap().with_scale(scale).unwrap().build().unwrap(),
-        )
+    let tiled = |seed, scale, walk| {
+        let spec = TiledSpec::new(3, 100, seed).unwrap().with_walk(walk).unwrap();
+        statistics(&spec.with_scale(scale).unwrap().build().unwrap())
     };
-    let gaps = |scale| -> Vec<[f64; 5]> {
+    let gaps = |scale, walk| -> Vec<[f64; 5]> {
         let stored = |seed| statistics(&RealMatrix::gaussian(3, 100, seed).unwrap());
         (0..1000)
-            .map(|seed| (tiled(seed, scale), stored(seed)))
+            .map(|seed| (tiled(seed, scale, walk), stored(seed)))
             .map(|(a, b)| std::array::from_fn(|i| a[i] - b[i]))
             .collect()
     };
     let worst = |gaps: Vec<[f64; 5]>| {
         (0..5).map(|i| score(gaps.iter().map(|gap| gap[i]), 0.0)).fold(0.0, f64::max)
     };
-    assert!(worst(gaps(1.0)) < 5.0 && worst(gaps(1.03)) > 5.0);
+    for walk in FAST_WALKS {
+        assert!(worst(gaps(1.0, walk)) < 5.0 && worst(gaps(1.03, walk)) > 5.0);
+    }
 }
 
 #[test]
 fn bad_requests_are_refused() {
     let spec = TiledSpec::new(5, 100, 1).unwrap();
+    assert!(matches!(
+        spec.clone().with_walk(Walk::Kac),
+        Err(Error::Parameter { name: "walk", .. })
+    ));
     assert!(matches!(TiledSpec::new(5, (1 << 40) + 1, 1), Err(Error::Width { .. })));
     assert!(
         TiledSpec::new(0, 5, 1).is_err()

@@ -1,4 +1,4 @@
-//! The kernel's registers on 64-bit ARM. Each holds a quad of lanes.
+//! The registers on 64-bit ARM. Each holds a quad of lanes.
 
 #![allow(unsafe_code)]
 // Every function here is a few intrinsics under the contract of `Vector`: the CPU has them, and
@@ -7,7 +7,7 @@
 
 use std::arch::aarch64::*;
 
-use super::vector::{QuadSigns, Vector};
+use super::{QuadSigns, Vector};
 
 /// The table-lookup indices that pick lanes of `SIZE` bytes, from `order[first]` on.
 #[inline(always)]
@@ -49,6 +49,11 @@ impl Vector for float32x4_t {
     #[inline(always)]
     unsafe fn mul(self, other: Self) -> Self {
         vmulq_f32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn signed_turn(self, other: Self, signs: Self) -> (Self, Self) {
+        (vfmaq_f32(self, signs, other), vfmsq_f32(other, signs, self))
     }
 
     #[inline(always)]
@@ -95,6 +100,14 @@ impl Vector for float64x2x2_t {
     #[inline(always)]
     unsafe fn mul(self, other: Self) -> Self {
         Self(vmulq_f64(self.0, other.0), vmulq_f64(self.1, other.1))
+    }
+
+    #[inline(always)]
+    unsafe fn signed_turn(self, other: Self, signs: Self) -> (Self, Self) {
+        (
+            Self(vfmaq_f64(self.0, signs.0, other.0), vfmaq_f64(self.1, signs.1, other.1)),
+            Self(vfmsq_f64(other.0, signs.0, self.0), vfmsq_f64(other.1, signs.1, self.1)),
+        )
     }
 
     #[inline(always)]
