@@ -13,6 +13,10 @@ use crate::shell;
 struct Study {
     threshold: f64,
     curves: Vec<Curve>,
+    /// Each cheaper design with its size, and its score on a test.
+    failures: Vec<(String, usize, (f64, String))>,
+    /// The score of a whole stream of columns of the woven walk at n = 2¹⁸.
+    long_stream: f64,
     /// The audits of default matrices, and their highest score.
     defaults: (usize, f64),
     /// The audits of true samples, and their alarms.
@@ -23,6 +27,8 @@ struct Study {
 struct Curve {
     walk: String,
     n: usize,
+    levels: u32,
+    is_plotted: bool,
     /// From the default depth down.
     points: Vec<Point>,
 }
@@ -36,28 +42,47 @@ struct Point {
 
 fn summary(study: &Study) -> Result<String> {
     let mut text = String::from(
-        "| walk | n | default | its score | deepest detected | by |\n|---|--:|--:|--:|--:|---|\n",
+        "| walk | n | leaves | default | its score | deepest detected | by |\n|---|--:|--:|--:|--:|--:|---|\n",
     );
-    for Curve { walk, n, points } in study.curves.iter().filter(|curve| curve.walk != "Hadamard") {
+    for Curve { walk, n, levels, points, .. } in
+        study.curves.iter().filter(|curve| curve.walk != "Hadamard")
+    {
         let Point { depth: default, score, .. } = points[0];
         let found = points.iter().find(|point| point.score > study.threshold);
         let (depth, test) = found.map_or((0.0, ""), |point| (point.depth, &point.test));
-        ensure!(default - depth >= 2.0, "the {walk} walk at n = {n} is detected at depth {depth}");
+        let is_woven = walk.starts_with("woven");
+        let (margin, leaves) =
+            if is_woven { (3.0, 8_u32.pow(*levels).to_string()) } else { (2.0, String::new()) };
+        let shown = if found.is_some() { depth.to_string() } else { "none".into() };
+        ensure!(
+            default - depth >= margin,
+            "the {walk} walk at n = {n} is detected at depth {depth}"
+        );
         let default = (10.0 * default).round() / 10.0;
-        writeln!(text, "| {walk} | {n} | {default} | {score:.1} | {depth} | {test} |")?;
+        writeln!(text, "| {walk} | {n} | {leaves} | {default} | {score:.1} | {shown} | {test} |")?;
     }
-    let Study { defaults: (count, highest), nulls: (audits, alarms), .. } = study;
-    ensure!(*highest < study.threshold, "a default matrix has the score {highest}");
+    let Study { defaults: (count, highest), nulls: (audits, alarms), long_stream, .. } = study;
+    let worst = highest.max(*long_stream);
+    ensure!(worst < study.threshold, "a default matrix has the score {worst}");
     writeln!(text, "\nIn {count} audits of default matrices, the highest score was {highest:.1}.")?;
+    writeln!(text, "Whole streams of the woven walk at n = 2¹⁸ scored {long_stream:.1}.")?;
     writeln!(text, "False alarms in {audits} audits of true samples: {alarms}.")?;
     Ok(text)
 }
 
+fn failures(study: &Study) -> Result<String> {
+    let mut text =
+        String::from("| a cheaper design | n | is caught by | score |\n|---|--:|---|--:|\n");
+    for (design, n, (score, test)) in &study.failures {
+        ensure!(*score > study.threshold, "the design with {design} has the score {score}");
+        writeln!(text, "| {design} | {n} | {test} | {score:.0} |")?;
+    }
+    Ok(text)
+}
+
 fn plot(study: &Study, walks: &[&str], title: &str, x: &str) -> Result<String> {
-    let is_shown = |curve: &&Curve| {
-        walks.contains(&curve.walk.as_str()) && [256, 1024, 4096, 65536, 1 << 20].contains(&curve.n)
-    };
-    let line = |Curve { walk, n, points }: &Curve| Line {
+    let is_shown = |curve: &&Curve| walks.contains(&curve.walk.as_str()) && curve.is_plotted;
+    let line = |Curve { walk, n, points, .. }: &Curve| Line {
         label: format!("{walk}, n = {n}"),
         points: points.iter().map(|point| (point.depth, point.score)).collect(),
         marks_first: walk != "Hadamard",
@@ -72,6 +97,9 @@ pub fn run() -> Result<()> {
     ensure!(output.status.success(), "the study failed");
     std::fs::write(shell::path("target/depth.json"), &output.stdout)?;
     let study: Study = serde_json::from_slice(&output.stdout)?;
+    let woven = plot(&study, &["woven"], "The woven walk", "passes in a leaf")?;
+    shell::write_figure("depth-woven.svg", &woven)?;
+    shell::write_table("audit.md", "failures", &failures(&study)?)?;
     let blocked = plot(&study, &["blocked", "Hadamard"], "The blocked walk", "passes or rounds")?;
     shell::write_figure("depth-blocked.svg", &blocked)?;
     shell::write_figure(

@@ -2,23 +2,25 @@
 //!
 //! Each seed's walk is applied to a few unit vectors, forwards and backwards. Under Haar measure an
 //! image `y` is uniform on the sphere, so with `s = n·y²` every statistic here has an exactly known
-//! mean and a variance close to the stated one. Any size works, since no dense matrix is made.
-
-use std::collections::BTreeMap;
+//! mean and a variance close to the stated one. So has the sum of those squares over a whole *stream*
+//! of columns, which is an eighth of them. Any size works, since no dense matrix is made.
 
 use rayon::prelude::*;
-use trapmat_haar::{Direction, Operator, RealSpec, WalkPlan};
+use trapmat_audit::internal::audit_streams;
+use trapmat_haar::{Direction, Operator};
 
-/// For each statistic, the sum of its deviations from the mean, and of its variances.
-#[derive(Default)]
-struct Totals(BTreeMap<(&'static str, &'static str), [f64; 2]>);
+use crate::totals::{Term, Totals};
 
-impl Totals {
-    fn add(&mut self, key: (&'static str, &'static str), [deviation, variance]: [f64; 2]) {
-        let total = self.0.entry(key).or_default();
-        *total = [total[0] + deviation, total[1] + variance];
-    }
+/// A family of `n × n` rotations.
+pub struct Subject<'a> {
+    pub n: usize,
+    /// The entries in a leaf, or `n`.
+    pub leaf: usize,
+    pub sample: &'a (dyn Fn(u64) -> Box<dyn Operator<f32>> + Sync),
 }
+
+/// A stream of columns is read whole, so it may have this many times the entries that were asked for.
+const LARGEST_STREAM: usize = 8;
 
 /// The rounds of inputs for one seed. More would repeat those in the first row.
 fn rounds(n: usize) -> usize {
@@ -42,72 +44,167 @@ fn inputs(n: usize, round: usize) -> Vec<(&'static str, Vec<usize>)> {
     inputs
 }
 
-/// `Σ (mass of a cell − its size)²`, for cells of the given sizes. The masses are Dirichlet.
-fn unevenness(cells: impl Iterator<Item = (f64, f64)>, n: f64) -> [f64; 2] {
-    cells.fold([0.0; 2], |[sum, variance], (mass, size)| {
-        let mean = 2.0 * size * (n - size) / (n + 2.0);
-        [sum + (mass - size).powi(2) - mean, variance + 8.0 * size * size + 48.0 * size]
-    })
+/// The evenness of `masses` on each kind of cell. They are `n·Σy²` over this many columns `y`.
+fn measure_cells(
+    class: &'static str,
+    masses: &[f64],
+    columns: usize,
+    leaf: usize,
+    totals: &mut Totals,
+) {
+    let n = masses.len();
+    let mut add = |name, cells: &mut dyn Iterator<Item = (f64, f64)>| {
+        totals.add(name, class, Term::unevenness(cells, columns as f64, n as f64));
+    };
+    let blocks = |size| masses.chunks(size).map(|cell| (cell.iter().sum(), cell.len() as f64));
+    add("uneven quads", &mut blocks(4));
+    add("uneven rows", &mut blocks(16));
+    add("uneven lanes", &mut (0..16).map(|lane| total(masses[lane..].iter().step_by(16))));
+    add("uneven streams", &mut blocks(n.div_ceil(8)));
+    if leaf < n {
+        add("uneven leaves", &mut blocks(leaf));
+        // Leaves share their groups, so a row might be alike in all of them.
+        let rows: Vec<f64> = blocks(16).map(|row| row.0).collect();
+        let across = |row: usize| total(rows[row..].iter().step_by(leaf / 16));
+        add(
+            "uneven rows of all leaves",
+            &mut (0..leaf / 16).map(across).map(|(mass, count)| (mass, 16.0 * count)),
+        );
+    }
 }
 
-fn measure(class: &'static str, support: &[usize], y: &[f64], totals: &mut Totals) {
+/// The sum of some masses, and their number.
+fn total<'a>(masses: impl Iterator<Item = &'a f64>) -> (f64, f64) {
+    masses.fold((0.0, 0.0), |(sum, count), mass| (sum + mass, count + 1.0))
+}
+
+/// `y` is the image of a unit vector that is constant on `support`, and `masses` are `n·y²`.
+fn measure(
+    class: &'static str,
+    support: &[usize],
+    (y, masses): (&[f32], &[f64]),
+    leaf: usize,
+    totals: &mut Totals,
+) {
     let n = y.len() as f64;
-    let mass = |entries: &mut dyn Iterator<Item = &f64>| {
-        entries.fold((0.0, 0.0), |(mass, size), y| (mass + n * y * y, size + 1.0))
+    let excess = |(mass, size): (f64, f64)| {
+        Term::skewed(mass - size, 2.0 * size * (n - size) / (n + 2.0), size)
     };
-    let excess = |(mass, size): (f64, f64)| [mass - size, 2.0 * size * (n - size) / (n + 2.0)];
-    let fourth = |y: &[f64]| {
+    let fourth = |masses: &[f64]| {
         let shrink = n / (n + 4.0);
-        let gegenbauer = |s: f64| s * s - 6.0 * shrink * s + 3.0 * shrink * n / (n + 2.0);
-        [y.iter().map(|y| gegenbauer(n * y * y)).sum(), 24.0 * y.len() as f64]
+        let gegenbauer = |s: &f64| s * s - 6.0 * shrink * s + 3.0 * shrink * n / (n + 2.0);
+        // A term has the variance 24 and the third moment 1728.
+        let count = masses.len() as f64;
+        Term::skewed(masses.iter().map(gegenbauer).sum(), 24.0 * count, 2.0 / 3.0 * count)
     };
-    let (start, tail) = (support[0], &y[y.len() - 32..]);
-    let mut add = |name, value| totals.add((name, class), value);
-    add("fourth moment", fourth(y));
+    let (start, tail) = (support[0], &masses[y.len() - 32..]);
+    let own = |size: usize| excess(total(masses[start / size * size..].iter().take(size)));
+    let mut add = |name, term| totals.add(name, class, term);
+    add("fourth moment", fourth(masses));
     add("fourth moment in the last rows", fourth(tail));
-    add("mass on the last rows", excess(mass(&mut tail.iter())));
-    add("mass on the last entry", excess(mass(&mut tail[31..].iter())));
-    add("mass on its own entry", excess(mass(&mut y[start..=start].iter())));
-    add("mass on its own row", excess(mass(&mut y[start / 16 * 16..].iter().take(16))));
-    add("mass on its own lane", excess(mass(&mut y[start % 16..].iter().step_by(16))));
-    add("its own direction", [support.iter().map(|&i| y[i]).sum(), support.len() as f64 / n]);
-    add("uneven rows", unevenness(y.chunks(16).map(|row| mass(&mut row.iter())), n));
-    add("uneven quads", unevenness(y.chunks(4).map(|quad| mass(&mut quad.iter())), n));
-    add("uneven lanes", unevenness((0..16).map(|l| mass(&mut y[l..].iter().step_by(16))), n));
+    add("mass on the last rows", excess(total(tail.iter())));
+    add("mass on the last entry", excess((tail[31], 1.0)));
+    add("mass on its own entry", own(1));
+    add("mass on its own row", own(16));
+    add("mass on its own lane", excess(total(masses[start % 16..].iter().step_by(16))));
+    add("mass on its own stream", own(y.len().div_ceil(8)));
+    if leaf < y.len() {
+        add("mass on its own leaf", own(leaf));
+    }
+    let direction = support.iter().map(|&i| f64::from(y[i])).sum();
+    add("its own direction", Term::normal(direction, support.len() as f64 / n));
+    measure_cells(class, masses, 1, leaf, totals);
 }
 
-/// The strongest score over about `entries` entries of walks with this plan, and its statistic.
-/// A Haar matrix passes 5 on one of these 80 statistics with probability about 5·10⁻⁵.
-pub fn strongest(n: usize, plan: &WalkPlan, entries: usize) -> (f64, String) {
-    let (rounds, per_round) = (rounds(n), inputs(n, 0).len() * n);
-    let one_seed = |seed: usize| {
-        let spec = RealSpec::rotation(n, n, seed as u64).unwrap().with_plan(|_| plan.clone());
-        let (m, mut totals) = (spec.unwrap().build::<f64>().unwrap(), Totals::default());
-        let (mut x, mut y, mut previous) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
-        // One direction a seed: both would count the diagonal entries twice.
-        let direction = [Direction::Forward, Direction::Transpose][seed % 2];
-        let inputs = (0..rounds).flat_map(|round| inputs(n, seed / 2 * rounds + round));
+/// One direction a seed: both would count the diagonal entries twice.
+fn direction(seed: usize) -> Direction {
+    [Direction::Forward, Direction::Transpose][seed % 2]
+}
+
+impl Subject<'_> {
+    /// The images of a few vectors under one seed's walk.
+    fn vectors(&self, seed: usize) -> Totals {
+        let Self { n, leaf, sample } = *self;
+        let (m, mut totals) = (sample(seed as u64), Totals::default());
+        let ([mut x, mut y], [mut masses, mut previous]) =
+            ([0; 2].map(|_| vec![0.0; n]), [0; 2].map(|_| vec![0.0; n]));
+        let mut scratch = vec![0.0; m.scratch_len(1)];
+        let inputs = (0..rounds(n)).flat_map(|round| inputs(n, seed / 2 * rounds(n) + round));
         for (i, (class, support)) in inputs.enumerate() {
             x.fill(0.0);
-            support.iter().for_each(|&i| x[i] = (support.len() as f64).sqrt().recip());
-            m.apply_batch_into(direction, &x, &mut y).unwrap();
-            measure(class, &support, &y, &mut totals);
+            support.iter().for_each(|&i| x[i] = (support.len() as f32).sqrt().recip());
+            m.apply_into(direction(seed), &x, &mut y, &mut scratch).unwrap();
+            masses.iter_mut().zip(&y).for_each(|(mass, y)| *mass = n as f64 * f64::from(y * y));
+            measure(class, &support, (&y, &masses), leaf, &mut totals);
             if i % 2 == 1 && support.len() == 1 && class != "the last entry" {
-                let n = n as f64;
-                let sum: f64 = y.iter().zip(&previous).map(|(a, b)| (n * a * b).powi(2)).sum();
-                totals.add(("neighbours' squares", class), [sum - n * n / (n + 2.0), 4.0 * n]);
+                let (n, sum) =
+                    (n as f64, masses.iter().zip(&previous).map(|(a, b)| a * b).sum::<f64>());
+                totals.add(
+                    "neighbours' squares",
+                    class,
+                    Term::normal(sum - n * n / (n + 2.0), 4.0 * n),
+                );
             }
-            std::mem::swap(&mut y, &mut previous);
+            std::mem::swap(&mut masses, &mut previous);
         }
         totals
-    };
-    let seeds = (0..entries.div_ceil(rounds * per_round)).into_par_iter();
-    let totals = seeds.map(one_seed).reduce(Totals::default, |mut all, more| {
-        more.0.into_iter().for_each(|(key, value)| all.add(key, value));
-        all
-    });
-    let scores = totals.0.iter().map(|((name, class), [deviation, variance])| {
-        (deviation.abs() / variance.sqrt(), format!("{name}, from {class}"))
-    });
-    scores.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+    }
+
+    /// The masses `n·Σy²` over the columns of one stream of a seed's walk.
+    fn profile(&self, seed: usize, stream: usize) -> Vec<f64> {
+        let (n, m) = (self.n, (self.sample)(seed as u64));
+        let ([mut x, mut y], mut masses) = ([0; 2].map(|_| vec![0.0; n]), vec![0.0; n]);
+        let mut scratch = vec![0.0; m.scratch_len(1)];
+        // The last stream ends with the last entry.
+        let start = stream * (n - n / 8) / 7;
+        for column in start..start + n / 8 {
+            x[column] = (n as f32).sqrt();
+            m.apply_into(direction(seed), &x, &mut y, &mut scratch).unwrap();
+            masses.iter_mut().zip(&y).for_each(|(mass, y)| *mass += f64::from(y * y));
+            x[column] = 0.0;
+        }
+        masses
+    }
+
+    /// The scores of whole streams of columns: of one from each seed, added up, and of as many as
+    /// `entries` allow from one walk in each direction.
+    pub fn streams(&self, entries: usize) -> Vec<(f64, String)> {
+        let Self { n, leaf, .. } = *self;
+        let (class, count) = ("a stream of columns", entries.div_ceil(2 * n * (n / 8)));
+        let one_seed = |seed: usize| {
+            let (streams, mut totals) =
+                (if seed < 2 { count.min(8) } else { 1 }, Totals::default());
+            let profiles: Vec<_> =
+                (0..streams).map(|i| self.profile(seed, (seed / 2 + i) % 8)).collect();
+            measure_cells(class, &profiles[0], n / 8, leaf, &mut totals);
+            let report = (seed < 2 && n >= 128).then(|| audit_streams(&profiles, n / 8, n as f64));
+            let findings = report.iter().flat_map(|report| report.findings());
+            (
+                totals,
+                findings
+                    .map(|finding| (finding.score, finding.test.to_owned()))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let (totals, scores) = (0..2 * count)
+            .into_par_iter()
+            .map(one_seed)
+            .reduce(Default::default, |(totals, scores), (more, others)| {
+                (totals.merged(more), [scores, others].concat())
+            });
+        totals.scores().chain(scores).collect()
+    }
+
+    /// The score and name of each statistic, from about `entries` entries of single vectors and as
+    /// many of streams. Haar matrices pass 5 on one of these 130 with probability about 10⁻⁴.
+    pub fn scores(&self, entries: usize) -> Vec<(f64, String)> {
+        let n = self.n;
+        let seeds = entries.div_ceil(rounds(n) * inputs(n, 0).len() * n).next_multiple_of(2);
+        let totals = (0..seeds).into_par_iter().map(|seed| self.vectors(seed));
+        let mut scores: Vec<_> = totals.reduce(Totals::default, Totals::merged).scores().collect();
+        if n * (n / 8) <= LARGEST_STREAM * entries {
+            scores.extend(self.streams(entries));
+        }
+        scores
+    }
 }

@@ -8,7 +8,7 @@ use crate::{Report, score};
 
 /// A way to group the indices of one side.
 #[derive(Clone, Copy)]
-enum Grouping {
+pub(super) enum Grouping {
     /// Runs of this many.
     Blocks(usize),
     /// Equal modulo this.
@@ -19,7 +19,7 @@ use Grouping::{Blocks, Lanes};
 
 impl Grouping {
     /// The group of each of `len` indices, and the size of each group.
-    fn split(self, len: usize) -> (Vec<usize>, Vec<f64>) {
+    pub(super) fn split(self, len: usize) -> (Vec<usize>, Vec<f64>) {
         let group = |i| match self {
             Blocks(size) => i / size,
             Lanes(count) => i % count,
@@ -64,24 +64,50 @@ pub(super) fn cells(x: &Matrix<f64>, whole: f64, report: &mut Report) {
             let masses = &mut masses[group * widths.len()..];
             col_groups.iter().zip(row).for_each(|(&group, x)| masses[group] += x * x);
         }
-        let (mut sum, mut degrees, mut worst) = (0.0, 0.0, 0.0_f64);
-        for (i, mass) in masses.iter().enumerate() {
-            let (height, width) = (heights[i / widths.len()], widths[i % widths.len()]);
-            let size = height * width;
-            if size >= 12.0 {
-                // The cube root of a χ² variable is close to normal (Wilson and Hilferty).
-                let variance = 2.0 / (9.0 * size);
-                let square = ((mass / size).cbrt() - 1.0 + variance).powi(2) / variance;
-                sum += square;
-                // Lines of fixed length take some of a cell's freedom, but none of the mean's shift.
-                degrees += (1.0 - height / whole) * (1.0 - width / whole) + 18.0 * variance / whole;
-                worst = worst.max(square);
-            }
-        }
-        if degrees >= 1.0 {
+        if let Some(Unevenness { together, worst }) =
+            unevenness(&masses, [&heights, &widths], whole)
+        {
             let place = format!("{down} × {across}");
-            report.add(test, &place, score::chi_squared(sum, degrees));
-            report.add("mass on one cell", &place, score::best_of(worst.sqrt(), masses.len()));
+            report.add(test, &place, together);
+            report.add("mass on one cell", &place, worst);
         }
     }
+}
+
+/// The scores of a table of masses.
+pub(super) struct Unevenness {
+    /// Negative if the masses are too even.
+    pub together: f64,
+    pub worst: f64,
+}
+
+/// A mass of `size` squares as a normal variable of variance 1. The cube root of a χ² variable is
+/// close to normal (Wilson and Hilferty).
+pub(super) fn normalized(mass: f64, size: f64) -> f64 {
+    let variance = 2.0 / (9.0 * size);
+    ((mass / size).cbrt() - 1.0 + variance) / variance.sqrt()
+}
+
+/// Judges the masses of cells of these heights and widths, row by row, unless they are too few.
+pub(super) fn unevenness(
+    masses: &[f64],
+    [heights, widths]: [&[f64]; 2],
+    whole: f64,
+) -> Option<Unevenness> {
+    let (mut sum, mut degrees, mut worst) = (0.0, 0.0, 0.0_f64);
+    for (i, &mass) in masses.iter().enumerate() {
+        let (height, width) = (heights[i / widths.len()], widths[i % widths.len()]);
+        let size = height * width;
+        if size >= 12.0 {
+            let square = normalized(mass, size).powi(2);
+            sum += square;
+            // Lines of fixed length take some of a cell's freedom, but none of the mean's shift.
+            degrees += (1.0 - height / whole) * (1.0 - width / whole) + 4.0 / (size * whole);
+            worst = worst.max(square);
+        }
+    }
+    (degrees >= 1.0).then(|| Unevenness {
+        together: score::chi_squared(sum, degrees),
+        worst: score::best_of(worst.sqrt(), masses.len()),
+    })
 }

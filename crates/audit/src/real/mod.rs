@@ -5,6 +5,7 @@ mod law;
 mod mass;
 mod shifts;
 mod spectrum;
+mod streams;
 mod tiles;
 mod transforms;
 
@@ -18,6 +19,7 @@ use crate::error::check_size;
 use crate::{AuditError, Report};
 use law::Law;
 use spectrum::Spectrum;
+pub use streams::audit_streams;
 pub use tiles::audit_tiles;
 use transforms::each_row;
 
@@ -199,6 +201,7 @@ fn rectangle(
         }
     }
     mass::cells(x, whole, report);
+    streams::both_sides(x, whole, report);
     shifts::repeats(x, "entries", report);
 
     // The normal variable with the rank of x² is Gaussian again, so the same laws judge it. Lines

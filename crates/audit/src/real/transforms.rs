@@ -15,18 +15,23 @@ pub(super) fn each_row(x: &Matrix<f64>, change: impl FnMut(&mut [f64])) -> Matri
     Matrix::from_vec(x.rows(), x.cols(), entries).expect("the shape is unchanged")
 }
 
-/// The Walsh–Hadamard transform, on pieces whose lengths are the binary digits of the row's.
+/// The orthonormal Walsh–Hadamard transform of values whose number is a power of two.
+pub(super) fn walsh_hadamard(values: &mut [f64]) {
+    for gap in (0..values.len().ilog2()).map(|layer| 1 << layer) {
+        for (low, high) in values.chunks_mut(2 * gap).map(|pair| pair.split_at_mut(gap)) {
+            low.iter_mut().zip(high).for_each(|(a, b)| (*a, *b) = (*a + *b, *a - *b));
+        }
+    }
+    let scale = (values.len() as f64).sqrt().recip();
+    values.iter_mut().for_each(|x| *x *= scale);
+}
+
+/// That transform on pieces whose lengths are the binary digits of the row's.
 fn hadamard(x: &Matrix<f64>) -> Matrix<f64> {
     each_row(x, |mut row| {
         while let Some(layers) = row.len().checked_ilog2() {
             let (piece, rest) = row.split_at_mut(1 << layers);
-            for gap in (0..layers).map(|layer| 1 << layer) {
-                for (low, high) in piece.chunks_mut(2 * gap).map(|pair| pair.split_at_mut(gap)) {
-                    low.iter_mut().zip(high).for_each(|(a, b)| (*a, *b) = (*a + *b, *a - *b));
-                }
-            }
-            let scale = (piece.len() as f64).sqrt().recip();
-            piece.iter_mut().for_each(|x| *x *= scale);
+            walsh_hadamard(piece);
             row = rest;
         }
     })

@@ -4,6 +4,7 @@ use trapmat_audit::Ensemble::{self, Gaussian, Goe, Orthogonal};
 use trapmat_audit::{AuditError, Error, Matrix, Options, audit_real, audit_real_with};
 use trapmat_haar::{Operator, RealSpec, Walk, WalkPlan};
 
+use crate::failed::Model;
 use crate::samples::*;
 
 #[track_caller]
@@ -24,7 +25,9 @@ fn the_usual_shortcuts_are_caught() {
         caught_by("entries on a grid", &hadamard_rounds(n, 4, 1), Orthogonal);
         caught_by("fourth moment", &walk(WalkPlan::kac(steps as u64)), Orthogonal);
         caught_by("fourth moment", &walk(WalkPlan::blocked(n, 3)), Orthogonal);
-        caught_by("entries on a grid", &walk(Walk::Blocked.plan(n).without_angles()), Orthogonal);
+        for plan in [Walk::Blocked.plan(n), Walk::Woven.plan(n)] {
+            caught_by("entries on a grid", &walk(plan.without_angles()), Orthogonal);
+        }
 
         let g = normals(2 * n, 1);
         for period in [n, 2 * n] {
@@ -34,6 +37,19 @@ fn the_usual_shortcuts_are_caught() {
         let scaled = RealSpec::rotation(n, n, 1).unwrap().with_scale((n as f64).sqrt());
         caught_by("limit law", &dense(scaled), Gaussian);
     }
+}
+
+#[test]
+fn cheaper_designs_of_a_long_walk_are_caught() {
+    let wide =
+        |m: Matrix<f32>| Matrix::from_fn(m.rows(), m.cols(), |i, j| m.get(i, j).into()).unwrap();
+    let sweeps = wide(Model::three_sweeps(1024, 128, 1).to_dense().unwrap());
+    caught_by("mass from a stream", &sweeps, Orthogonal);
+    let streams = wide(Model::two_stream_passes(2048, 1).to_dense().unwrap());
+    caught_by("correlation of streams", &streams, Orthogonal);
+    let woven = RealSpec::rotation(1024, 1024, 1).unwrap().with_plan(|_| WalkPlan::woven(1, 6));
+    let report = audit_real(&dense(woven), Orthogonal).unwrap();
+    assert!(!report.is_detected(), "{report}");
 }
 
 /// Each test catches a small defect of the kind that it is for.
@@ -90,7 +106,7 @@ fn our_defaults_pass() {
         .into_iter()
         .chain([(1, 300), (128, 784), (500, 20)])
     {
-        for walk in [Walk::Blocked, Walk::Kac] {
+        for walk in [Walk::Woven, Walk::Blocked, Walk::Kac] {
             let mut specs = vec![
                 (RealSpec::rotation(rows, cols, 1), Orthogonal),
                 (RealSpec::gaussian(rows, cols, 1).unwrap().with_scale(0.1), Gaussian),

@@ -4,7 +4,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use trapmat_audit::{Ensemble, Matrix, Operator, Options, Report, audit_real, audit_tiles};
-use trapmat_haar::{Direction, RealMatrix, TiledSpec};
+use trapmat_haar::{Direction, RealMatrix, TiledSpec, Walk};
 
 const K: usize = 256;
 const B: usize = 4096;
@@ -68,20 +68,27 @@ fn cheaper_designs_are_caught() {
     assert!(!report.is_detected(), "{report}");
 }
 
-/// The first `kept` rows of a tiled Gaussian.
+/// The first `kept` rows of a tiled Gaussian on each walk.
 fn check_default(rows: usize, kept: usize, tiles: usize) {
     let tile = TiledSpec::new(rows, 1, 0).unwrap().tile().1;
-    let m = TiledSpec::new(rows, tiles * tile, 1).unwrap().build::<f32>().unwrap();
-    let units = Matrix::from_fn(kept, rows, |i, j| f32::from(i == j)).unwrap();
-    let report = audit(&m.apply_view(Direction::Transpose, units.view()).unwrap(), tile);
-    println!("{kept} of {rows} rows, {tiles} tiles: {:?}", report.strongest());
-    assert!(!report.is_detected(), "{rows} rows:\n{report}");
+    for walk in [Walk::Woven, Walk::Blocked] {
+        let m = TiledSpec::new(rows, tiles * tile, 1)
+            .unwrap()
+            .with_walk(walk)
+            .unwrap()
+            .build::<f32>()
+            .unwrap();
+        let units = Matrix::from_fn(kept, rows, |i, j| f32::from(i == j)).unwrap();
+        let report = audit(&m.apply_view(Direction::Transpose, units.view()).unwrap(), tile);
+        println!("{walk:?}, {kept} of {rows} rows, {tiles} tiles: {:?}", report.strongest());
+        assert!(!report.is_detected(), "{walk:?}, {rows} rows:\n{report}");
+    }
 }
 
 #[test]
 fn the_default_passes() {
     for (rows, kept, tiles) in
-        [(1, 1, 2000), (40, 40, 150), (256, 256, 64), (300, 300, 16), (4096, 64, 8)]
+        [(1, 1, 2000), (40, 40, 150), (256, 256, 64), (300, 300, 16), (700, 50, 40), (4096, 64, 8)]
     {
         check_default(rows, kept, tiles);
     }
@@ -96,7 +103,7 @@ fn the_default_passes() {
 #[test]
 #[ignore = "takes minutes, and 4 GB"]
 fn the_default_passes_at_large_sizes() {
-    for (rows, tiles) in [(1, 20_000), (40, 4000), (300, 300), (4096, 3)] {
+    for (rows, tiles) in [(1, 20_000), (40, 4000), (300, 300), (700, 60), (4096, 3)] {
         check_default(rows, rows, tiles);
     }
 }
