@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use trapmat::{Key, Options, Seed};
+use trapmat::{Key, Options, Seed, Walk};
 use trapmat_files::{Answer, Columns, Format, Numbers, Reader, Reading, Writer, read_key_text};
 
 use crate::console::say;
@@ -20,6 +20,34 @@ pub struct SeedFlag {
 impl SeedFlag {
     pub fn get(&self) -> trapmat::Result<Seed> {
         self.seed.map_or_else(Seed::from_os, |number| Ok(number.into()))
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum WalkName {
+    /// The fastest walk, and the one to choose for a new matrix
+    Woven,
+    /// The default, so that a seed keeps its matrix
+    Blocked,
+    /// The paper's walk: much slower, on a better studied conjecture; not for a tiled matrix
+    Kac,
+}
+
+/// The option of every command that makes a real matrix.
+#[derive(clap::Args)]
+pub struct WalkFlag {
+    /// For a real matrix: the walk that stands in for a uniform rotation [default: blocked]
+    #[arg(long)]
+    pub walk: Option<WalkName>,
+}
+
+impl WalkFlag {
+    pub fn get(&self) -> Walk {
+        match self.walk {
+            Some(WalkName::Woven) => Walk::Woven,
+            Some(WalkName::Blocked) | None => Walk::Blocked,
+            Some(WalkName::Kac) => Walk::Kac,
+        }
     }
 }
 

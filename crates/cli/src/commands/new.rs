@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use trapmat::{Key, Options, RealSpec, Seed, TiledSpec, Walk};
+use trapmat::{Key, Options, RealSpec, Seed, TiledSpec};
 use trapmat_core::internal::check_memory;
 use trapmat_files::{Content, Output, Replace};
 
 use crate::console::say;
-use crate::flags::SeedFlag;
+use crate::flags::{SeedFlag, WalkFlag};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -31,14 +31,6 @@ enum Kind {
     Goppa,
     /// Uniform over a prime above 2048, from scaled circulants; not for secrets
     QuasiCyclic,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum WalkName {
-    /// The fast walk, arranged for SIMD
-    Blocked,
-    /// The paper's walk: much slower, on a better studied conjecture
-    Kac,
 }
 
 #[cfg(feature = "fields")]
@@ -64,9 +56,8 @@ pub struct Arguments {
     cols: Option<usize>,
     #[command(flatten)]
     seed: SeedFlag,
-    /// Real kinds: the walk that stands in for a uniform rotation [default: blocked]
-    #[arg(long)]
-    walk: Option<WalkName>,
+    #[command(flatten)]
+    walk: WalkFlag,
     /// Finite-field kinds: a prime in decimal, babybear, mersenne31, goldilocks, gf2, gf4 or gf256
     #[arg(long, value_name = "F")]
     field: Option<FieldName>,
@@ -105,11 +96,7 @@ impl Arguments {
 
     fn real(&self, spec: trapmat::Result<RealSpec>) -> Result<Key> {
         self.check_real()?;
-        let spec = spec?.with_walk(match self.walk {
-            Some(WalkName::Kac) => Walk::Kac,
-            Some(WalkName::Blocked) | None => Walk::Blocked,
-        });
-        Ok(spec.into())
+        Ok(spec?.with_walk(self.walk.get()).into())
     }
 
     #[cfg(not(feature = "fields"))]
@@ -122,7 +109,7 @@ impl Arguments {
         use anyhow::Context;
         use trapmat::{AnyField, Hardness};
         ensure!(
-            self.walk.is_none(),
+            self.walk.walk.is_none(),
             "--walk is for the real kinds, and this kind is over a finite field"
         );
         let field =
@@ -150,11 +137,7 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         Kind::Gaussian => arguments.real(RealSpec::gaussian(rows, cols, seed))?,
         Kind::TiledGaussian => {
             arguments.check_real()?;
-            ensure!(
-                !matches!(arguments.walk, Some(WalkName::Kac)),
-                "this kind has only the blocked walk"
-            );
-            TiledSpec::new(rows, cols, seed)?.into()
+            TiledSpec::new(rows, cols, seed)?.with_walk(arguments.walk.get())?.into()
         }
         Kind::Goe => {
             ensure!(rows == cols, "a GOE matrix is square, not {rows}×{cols}; leave out --cols");

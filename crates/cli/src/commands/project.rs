@@ -7,7 +7,7 @@ use trapmat::{Key, MAX_DIMENSION, Options, RealSpec, TiledSpec, johnson_lindenst
 use trapmat_files::{Content, Numbers, Output, Reader, Replace};
 
 use crate::console::{is_closed_pipe, say};
-use crate::flags::{Destination, ReadingFlags, SeedFlag};
+use crate::flags::{Destination, ReadingFlags, SeedFlag, WalkFlag};
 use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
@@ -18,6 +18,8 @@ pub struct Arguments {
     target: Target,
     #[command(flatten)]
     seed: SeedFlag,
+    #[command(flatten)]
+    walk: WalkFlag,
     /// Use a tiled matrix: for very wide input, it is faster and takes little memory
     #[arg(long)]
     tiled: bool,
@@ -73,13 +75,13 @@ const TILED: &str =
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     let mut input = arguments.reading.open(&arguments.input, Numbers::Reals, options)?;
     let dim = arguments.target.dimension(&input)?;
-    let (cols, seed) = (input.cols, arguments.seed.get()?);
+    let (cols, seed, walk) = (input.cols, arguments.seed.get()?, arguments.walk.get());
     let spec: Key = match arguments.tiled {
-        true => TiledSpec::projection(dim, cols, seed)?.into(),
+        true => TiledSpec::projection(dim, cols, seed)?.with_walk(walk)?.into(),
         false if cols > MAX_DIMENSION => {
             bail!("{cols} columns are more than {MAX_DIMENSION}; {TILED}")
         }
-        false => RealSpec::projection(dim, cols, seed)?.into(),
+        false => RealSpec::projection(dim, cols, seed)?.with_walk(walk).into(),
     };
     let is_wide = !arguments.tiled && cols >= 32 * dim.max(256);
     if is_wide && cols >= VERY_WIDE {

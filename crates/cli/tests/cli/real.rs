@@ -1,6 +1,6 @@
 //! The commands on real matrices, against the library.
 
-use trapmat::{Backend, Operator, RealSpec, Walk};
+use trapmat::{Backend, Operator, RealSpec, TiledSpec, Walk};
 
 use crate::support::*;
 
@@ -12,6 +12,10 @@ fn apply_and_export_give_the_librarys_bits() {
         ("orthogonal --rows 3 --cols 70", RealSpec::orthogonal(3, 70, 5)),
         ("gaussian --rows 300 --cols 70", RealSpec::gaussian(300, 70, 5)),
         ("goe --rows 9 --walk kac", RealSpec::goe(9, 5).map(|spec| spec.with_walk(Walk::Kac))),
+        (
+            "gaussian --rows 130 --cols 200 --walk woven",
+            RealSpec::gaussian(130, 200, 5).map(|spec| spec.with_walk(Walk::Woven)),
+        ),
     ] {
         let m = spec.unwrap().build::<f64>().unwrap();
         folder.ok(&format!("new {arguments} --seed 5 -o key.json --force"));
@@ -27,6 +31,25 @@ fn apply_and_export_give_the_librarys_bits() {
             assert!(folder.read::<f64>("out.npy") == expected, "{arguments} {flag}");
         }
     }
+}
+
+#[test]
+fn a_projection_takes_its_walk() {
+    let (folder, xs) = (Folder::new(), numbers(3 * 5000));
+    folder.write_f64("in.npy", &[3, 5000], &xs);
+    let stored = RealSpec::projection(200, 5000, 1).unwrap().with_walk(Walk::Woven);
+    let tiled = TiledSpec::projection(200, 5000, 1).unwrap().with_walk(Walk::Woven).unwrap();
+    for (flag, expected) in [
+        ("", stored.build::<f64>().unwrap().apply_batch(&xs)),
+        ("--tiled", tiled.build::<f64>().unwrap().apply_batch(&xs)),
+    ] {
+        folder.ok(&format!("project in.npy --dim 200 --seed 1 --walk woven {flag} -o out.npy"));
+        assert!(folder.read::<f64>("out.npy").1 == expected.unwrap(), "{flag}");
+    }
+    folder.ok("new tiled-gaussian --rows 200 --cols 5000 --walk woven -o key.json");
+    assert!(folder.ok("info key.json").contains("woven walk"));
+    folder
+        .fails("project in.npy --dim 9 --tiled --walk kac -o no.npy", "woven or the blocked walk");
 }
 
 /// A squared length is multiplied by χ²₂₀₀/200, which leaves 0.5 to 1.7 once in 10⁸ times.
