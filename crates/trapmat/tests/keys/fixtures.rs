@@ -34,6 +34,9 @@ pub const FIXTURES: &[(&str, &str, &str)] = &fixtures! {
     "goppa-gf4": "15f04a05",
     "goppa-gf256": "fd5e3630",
     "quasi-cyclic-mersenne31": "2901bac0",
+    "rotation-woven": "8b21d281",
+    "gaussian-woven": "c722182d",
+    "tiled-gaussian-woven": "57758018",
 };
 
 impl Visitor for Sha256 {

@@ -75,6 +75,7 @@ fn replacements(old: &Value) -> Vec<Value> {
                 "real",
                 "goe",
                 "kac",
+                "woven",
             ];
             all.extend(names.map(Value::from).into_iter().chain([json!("9".repeat(1999))]));
         }

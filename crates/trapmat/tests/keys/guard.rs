@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use trapmat::{Backend, Direction, Key, Layout, Operator, Options, RealSpec, Word};
+use trapmat::{Backend, Direction, Key, Layout, Operator, Options, RealSpec, Walk, Word};
 
 use crate::fixtures::FIXTURES;
 use crate::{Visitor, vectors, visit};
@@ -57,8 +57,11 @@ impl Visitor for Guards {
 
 #[test]
 fn products_stay_inside_their_buffers_at_ragged_sizes() {
-    let sizes = [1, 63, 65, 127, 129, 255, 257, 271, 1009, 8199];
-    let walks = sizes.map(|n| Key::from(RealSpec::rotation(n, n, 1).unwrap()));
+    let blocked = [1, 63, 65, 127, 129, 255, 257, 271, 1009, 8199].map(|n| (Walk::Blocked, n));
+    let woven = [128, 129, 143, 144, 255, 1000, 1024, 8199, 67 << 10].map(|n| (Walk::Woven, n));
+    let walks = blocked.into_iter().chain(woven);
+    let walks =
+        walks.map(|(walk, n)| Key::from(RealSpec::rotation(n, n, 1).unwrap().with_walk(walk)));
     let keys: Vec<_> =
         FIXTURES.iter().map(|fixture| Key::from_json(fixture.1).unwrap()).chain(walks).collect();
     for backend in Backend::available() {

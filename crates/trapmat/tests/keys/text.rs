@@ -11,6 +11,7 @@ fn every_real_spec_survives_its_file() {
         RealSpec::orthogonal(1 << 28, 5, u64::MAX),
         RealSpec::gaussian(30, 500, 2).and_then(|spec| spec.with_scale(1.0 / 30_f64.sqrt())),
         RealSpec::goe(100, 3).map(|spec| spec.with_walk(Walk::Kac)),
+        RealSpec::gaussian(200, 1 << 20, 3).map(|spec| spec.with_walk(Walk::Woven)),
         RealSpec::singular_values(3, 70, &values, 4),
         RealSpec::eigenvalues(&values, 5),
     ];
@@ -49,6 +50,23 @@ fn damage_is_named() {
         let text = sample().replace(old, new);
         let message = Key::from_json(&text).expect_err(new).to_string();
         assert!(message.contains(expected) && !message.contains("efcda"), "{message}");
+    }
+}
+
+#[test]
+fn a_woven_plan_that_does_not_fit_is_refused() {
+    let sample =
+        Key::from(RealSpec::rotation(1032, 1032, 1).unwrap().with_walk(Walk::Woven)).to_json();
+    for (old, new, expected) in [
+        (r#""levels": 0"#, r#""levels": 1"#, "a multiple of 16"),
+        (r#""levels": 0"#, r#""levels": 4294967295"#, "leaves of 128"),
+        ("1032", "127", "leaves of 128"),
+        ("1032", "131073", "leaves of 128"),
+        (r#""passes": "#, r#""passes": 10"#, "expected 4 to 24"),
+        (r#""passes": "#, r#""block": 1, "passes": "#, "unknown field `block`"),
+    ] {
+        let message = Key::from_json(&sample.replace(old, new)).expect_err(new).to_string();
+        assert!(message.contains(expected), "{message}");
     }
 }
 
