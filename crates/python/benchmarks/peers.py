@@ -59,11 +59,11 @@ def compare(name: str, ours: Job, peers: dict[str, Job], calls: int = 1) -> list
 
 
 def projections(name: str, x: object, dim: int, peers: list[str]) -> list[str]:
-    def job(estimator: type) -> Job:
-        return lambda: estimator(dim, random_state=0).fit_transform(x)
+    def job(estimator: type, **options: str) -> Job:
+        return lambda: estimator(dim, random_state=0, **options).fit_transform(x)
 
     others = {f"`{peer}`": job(getattr(random_projection, peer)) for peer in peers}
-    return compare(name, job(GaussianRandomProjection), others)
+    return compare(name, job(GaussianRandomProjection, walk="woven"), others)
 
 
 def added_memory() -> float:
@@ -73,7 +73,7 @@ import resource, numpy as np
 from trapmat.sklearn import GaussianRandomProjection
 x = np.ones((100, 1_000_000), np.float32)
 before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-GaussianRandomProjection(1000).fit_transform(x)
+GaussianRandomProjection(1000, walk="woven").fit_transform(x)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
 """
     return int(subprocess.check_output([sys.executable, "-c", program])) * 1024 / 1e6
@@ -103,7 +103,7 @@ def report() -> str:
     vectors = rng.standard_normal((1000, 4096))
     rows += compare(
         "make a rotation of 4096, and turn 1000 float64 vectors",
-        lambda: trapmat.rotation(4096, seed=0).apply(vectors),
+        lambda: trapmat.rotation(4096, seed=0, walk="woven").apply(vectors),
         {"`ortho_group`": lambda: vectors @ ortho_group.rvs(4096, random_state=0).T},
     )
     r, x, calls = trapmat.rotation(8, seed=0), np.ones(8), 100_000

@@ -91,7 +91,7 @@ def compare(
 ) -> dict[str, tuple[float, int, np.ndarray | None]]:
     """For each method: the seconds for a gradient, the bytes added, and the errors."""
     count, size = len(batches), sum(p.numel() for p in model.parameters())
-    matrix = trapmat.tiled_gaussian(dim, size, seed=0, scale=dim**-0.5)
+    matrix = trapmat.tiled_gaussian(dim, size, seed=0, scale=dim**-0.5, walk="woven")
     gradients = np.memmap(Path(folder) / "gradients", np.float32, "w+", shape=(count, size))
     ours = []
     for row, tokens in zip(gradients, batches, strict=True):

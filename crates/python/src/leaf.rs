@@ -92,6 +92,15 @@ impl Leaf {
     }
 }
 
+fn walk_named(name: &str) -> Result<Walk> {
+    match name {
+        "woven" => Ok(Walk::Woven),
+        "blocked" => Ok(Walk::Blocked),
+        "kac" => Ok(Walk::Kac),
+        _ => Err(bad_value(format!("walk is {name:?}, expected 'woven', 'blocked' or 'kac'"))),
+    }
+}
+
 #[pymethods]
 impl Leaf {
     #[staticmethod]
@@ -118,12 +127,7 @@ impl Leaf {
             "eigenvalues" => RealSpec::eigenvalues(&values, seed),
             _ => return Err(bad_value(format!("there is no real kind {kind:?}"))),
         };
-        let walk = match walk {
-            "blocked" => Walk::Blocked,
-            "kac" => Walk::Kac,
-            _ => return Err(bad_value(format!("walk is {walk:?}, expected 'blocked' or 'kac'"))),
-        };
-        Self::new(spec?.with_scale(scale)?.with_walk(walk).into())
+        Self::new(spec?.with_scale(scale)?.with_walk(walk_named(walk)?).into())
     }
 
     #[staticmethod]
@@ -142,10 +146,14 @@ impl Leaf {
     }
 
     #[staticmethod]
-    fn tiled_gaussian(shape: (usize, usize), scale: f64, seed: [u8; 32]) -> Result<Self> {
-        Self::new(
-            TiledSpec::new(shape.0, shape.1, Seed::from_bytes(seed))?.with_scale(scale)?.into(),
-        )
+    fn tiled_gaussian(
+        shape: (usize, usize),
+        scale: f64,
+        walk: &str,
+        seed: [u8; 32],
+    ) -> Result<Self> {
+        let spec = TiledSpec::new(shape.0, shape.1, Seed::from_bytes(seed))?;
+        Self::new(spec.with_scale(scale)?.with_walk(walk_named(walk)?)?.into())
     }
 
     fn columns(this: Bound<'_, Self>, start: usize, stop: usize) -> Result<Self> {

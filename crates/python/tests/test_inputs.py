@@ -101,7 +101,7 @@ def test_a_contiguous_array_is_not_copied(order, axis):
 def test_nan_stays_in_its_own_vector():
     x = np.ones((40, 200))
     x[7, 3] = np.nan
-    for walk in ["blocked", "kac"]:
+    for walk in ["woven", "blocked", "kac"]:
         for form in [x, x.copy("F"), sp.csr_array(x)]:
             is_nan = np.isnan(trapmat.gaussian(9, 200, seed=1, walk=walk).apply(form))
             assert is_nan[7].all() and is_nan.sum() == 9
@@ -141,6 +141,7 @@ def damaged(form):
         (lambda: trapmat.rotation(5, seed="1"), TypeError, "seed"),
         (lambda: trapmat.rotation(5, scale=np.nan), ValueError, "scale"),
         (lambda: trapmat.rotation(5, walk="run"), ValueError, "walk"),
+        (lambda: trapmat.tiled_gaussian(5, 9, walk="kac"), ValueError, "woven or the blocked"),
         (lambda: trapmat.lpn(5, field=91, hardness=99), ValueError, "not a prime"),
         (lambda: trapmat.goppa(5, field=2, hardness=128), ValueError, "algorithmic"),
         (lambda: trapmat.from_key("{}"), ValueError, "format"),

@@ -18,6 +18,7 @@ REAL = {
     "rotation": trapmat.rotation(100, seed=1),
     "orthogonal": trapmat.orthogonal(130, 70, seed=1, walk="kac"),
     "gaussian": trapmat.gaussian(30, 100, seed=1, scale=0.5),
+    "woven": trapmat.gaussian(130, 200, seed=1, walk="woven"),
     "goe": trapmat.goe(80, seed=1),
     "singular": trapmat.singular_values(3, 90, [4, 2, 0], seed=1),
     "eigen": trapmat.eigenvalues(np.arange(70) - 3.5, seed=1),
@@ -146,6 +147,7 @@ def test_a_guessable_seed_for_a_secret_warns():
         trapmat.lpn(9, field=3, hardness=128, seed=1)
 
 
+KEYS = Path(__file__).parents[2] / "trapmat/tests/keys/format-1"
 # Made by the command: `export` of the Rust tests' fixtures, hashed with SHA-256.
 EXPORTS = {
     "gaussian": "83fc139d",
@@ -160,10 +162,18 @@ EXPORTS = {
 
 @pytest.mark.parametrize("name", EXPORTS)
 def test_a_stored_key_gives_the_bits_of_the_command(name):
-    text = (Path(__file__).parents[2] / f"trapmat/tests/keys/format-1/{name}.json").read_text()
+    text = (KEYS / f"{name}.json").read_text()
     m = trapmat.from_key(text)
     assert hashlib.sha256(m.toarray().tobytes()).hexdigest()[:8] == EXPORTS[name]
     assert json.loads(m.to_key()) == json.loads(text)
+
+
+def test_the_woven_walk_has_the_keys_of_the_command():
+    for name, m in {
+        "rotation-woven": trapmat.rotation(1000, seed=2026, walk="woven"),
+        "tiled-gaussian-woven": trapmat.tiled_gaussian(40, 9000, seed=2026, walk="woven"),
+    }.items():
+        assert json.loads(m.to_key()) == json.loads((KEYS / f"{name}.json").read_text())
 
 
 def test_a_released_pickle_opens():

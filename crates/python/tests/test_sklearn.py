@@ -1,6 +1,7 @@
 """The estimators, inside scikit-learn's own machinery."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 import scipy.sparse as sp
 import trapmat
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn import random_projection
+from sklearn import clone, random_projection
 from sklearn.linear_model import RidgeClassifier
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.model_selection import GridSearchCV
@@ -45,6 +46,29 @@ def test_frames_types_and_refusals(make):
                     call(form)
 
 
+@each_estimator
+@pytest.mark.filterwarnings("ignore")
+def test_the_walk_is_a_parameter(make):
+    woven = make().set_params(walk="woven", random_state=0)
+    assert len(check_estimator(woven)) > 30
+    assert '"woven"' in clone(woven).fit(X).operator_.to_key()
+    assert '"woven"' not in make().fit(X).operator_.to_key()
+    with pytest.raises(ValueError, match='walk is "run"'):
+        make().set_params(walk="run").fit(X)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_released_pickles_without_a_walk_transform_and_fit_again():
+    stored = pickle.loads((Path(__file__).parent / "format-1/estimators.pickle").read_bytes())
+    fresh = [GaussianRandomProjection(2), RandomRotation(), RBFSampler(n_components=5)]
+    for old, new in zip(stored, fresh, strict=True):
+        assert "walk" not in vars(old)
+        expected = new.set_params(random_state=1).fit_transform(X)
+        assert repr(old) == repr(new) and old.get_params() == new.get_params()
+        for y in [old.transform(X), clone(old).fit_transform(X), old.fit_transform(X)]:
+            assert_array_equal(y, expected)
+
+
 def test_a_search_in_two_processes():
     pipeline = make_pipeline(
         RandomRotation(random_state=0), GaussianRandomProjection(random_state=0), RidgeClassifier()
@@ -58,7 +82,7 @@ def test_a_search_in_two_processes():
 def test_the_projection_has_scikit_learns_attributes():
     ours = GaussianRandomProjection(eps=0.7, compute_inverse_components=True, random_state=3).fit(X)
     theirs = random_projection.GaussianRandomProjection(eps=0.7).fit(X)
-    assert ours.get_params().keys() == theirs.get_params().keys()
+    assert ours.get_params().keys() == {*theirs.get_params(), "walk"}
     assert ours.n_components_ == theirs.n_components_
     y, dim = ours.transform(X), ours.n_components_
     assert_array_equal(y, trapmat.gaussian(dim, 300, seed=3, scale=1 / np.sqrt(dim)).apply(X))

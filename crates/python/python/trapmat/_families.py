@@ -10,7 +10,7 @@ from trapmat import _arrays, _native
 from trapmat._arguments import Seed, count, integer, real, seed_bytes
 from trapmat._operator import Operator, compose
 
-Walk: TypeAlias = Literal["blocked", "kac"]
+Walk: TypeAlias = Literal["woven", "blocked", "kac"]
 Hardness: TypeAlias = Literal["algorithmic"] | int
 
 
@@ -61,13 +61,14 @@ def rotation(
         a seed from the operating system.
     scale : float
         A positive factor on every entry.
-    walk : {"blocked", "kac"}
-        The sequence of small rotations that stands in for a uniform one. "kac" is the paper's: much
-        slower, on a better studied conjecture.
+    walk : {"woven", "blocked", "kac"}
+        The sequence of small rotations that stands in for a uniform one. Choose "woven", the
+        fastest, for a new matrix. "blocked" is the default, so that a seed keeps its matrix. "kac"
+        is the paper's: much slower, on a better studied conjecture.
 
     Examples
     --------
-    >>> r = trapmat.rotation(768, seed=42)
+    >>> r = trapmat.rotation(768, seed=42, walk="woven")
     >>> round(float(np.linalg.norm(r @ np.ones(768))) ** 2)
     768
     """
@@ -113,7 +114,14 @@ def gaussian(
     return _real("gaussian", _shape(rows, cols), seed, scale, walk)
 
 
-def tiled_gaussian(rows: int, cols: int, *, seed: Seed = None, scale: float = 1.0) -> Operator:
+def tiled_gaussian(
+    rows: int,
+    cols: int,
+    *,
+    seed: Seed = None,
+    scale: float = 1.0,
+    walk: Literal["woven", "blocked"] = "blocked",
+) -> Operator:
     """Make a Gaussian matrix of up to 2**40 columns, whose memory does not grow with the width.
 
     Column `j` does not depend on the width. It has `Operator.columns` and `Operator.accumulator`,
@@ -121,11 +129,12 @@ def tiled_gaussian(rows: int, cols: int, *, seed: Seed = None, scale: float = 1.
 
     Examples
     --------
-    >>> g = trapmat.tiled_gaussian(4096, 10**10, seed=1, scale=1 / 64)
+    >>> g = trapmat.tiled_gaussian(4096, 10**10, seed=1, scale=1 / 64, walk="woven")
     >>> (g.columns(10**9, 10**9 + 500) @ np.ones(500, np.float32)).shape
     (4096,)
     """
-    leaf = _native.Leaf.tiled_gaussian(_shape(rows, cols), real("scale", scale), seed_bytes(seed))
+    shape = _shape(rows, cols)
+    leaf = _native.Leaf.tiled_gaussian(shape, real("scale", scale), walk, seed_bytes(seed))
     return compose([(leaf, False)])
 
 

@@ -23,6 +23,7 @@ except ImportError as error:
 from trapmat import _arrays, _families
 from trapmat._arguments import Seed, count, real, seed_bytes
 from trapmat._arrays import Array
+from trapmat._families import Walk
 from trapmat._operator import Operator
 
 __all__ = ["GaussianRandomProjection", "RBFSampler", "RandomRotation"]
@@ -35,6 +36,8 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
 
     random_state: Seed
     operator_: Operator
+    # A pickle that holds no walk has this one.
+    walk: Walk = "blocked"
 
     def _make(self, X: Any, seed: Seed) -> Operator:
         """The matrix for this data. It also sets the subclass's own attributes."""
@@ -154,6 +157,8 @@ class GaussianRandomProjection(_Linear):
         Whether `inverse_components_` exists. `inverse_transform` is fast without it.
     random_state : int, NumPy generator or None
         An integer gives the matrix of ``trapmat project --seed``.
+    walk : {"woven", "blocked", "kac"}
+        As in `trapmat.rotation`. "woven" is the fastest.
 
     Attributes
     ----------
@@ -180,11 +185,13 @@ class GaussianRandomProjection(_Linear):
         eps: float = 0.1,
         compute_inverse_components: bool = False,
         random_state: Seed = None,
+        walk: Walk = "blocked",
     ) -> None:
         self.n_components = n_components
         self.eps = eps
         self.compute_inverse_components = compute_inverse_components
         self.random_state = random_state
+        self.walk = walk
 
     def _make(self, X: Any, seed: Seed) -> Operator:
         samples, features = X.shape
@@ -207,7 +214,9 @@ class GaussianRandomProjection(_Linear):
             )
             warnings.warn(message, DataDimensionalityWarning, stacklevel=4)
         self.n_components_ = dim
-        return _families.gaussian(dim, features, seed=seed, scale=1 / math.sqrt(dim))
+        return _families.gaussian(
+            dim, features, seed=seed, scale=1 / math.sqrt(dim), walk=self.walk
+        )
 
     @property
     def inverse_components_(self) -> Array:
@@ -222,6 +231,8 @@ class RandomRotation(_Linear):
     Parameters
     ----------
     random_state : int, NumPy generator or None
+    walk : {"woven", "blocked", "kac"}
+        As in `trapmat.rotation`. "woven" is the fastest.
 
     Attributes
     ----------
@@ -238,11 +249,12 @@ class RandomRotation(_Linear):
     True
     """
 
-    def __init__(self, *, random_state: Seed = None) -> None:
+    def __init__(self, *, random_state: Seed = None, walk: Walk = "blocked") -> None:
         self.random_state = random_state
+        self.walk = walk
 
     def _make(self, X: Any, seed: Seed) -> Operator:
-        return _families.rotation(X.shape[1], seed=seed)
+        return _families.rotation(X.shape[1], seed=seed, walk=self.walk)
 
 
 class RBFSampler(_Transformer):
@@ -254,6 +266,8 @@ class RBFSampler(_Transformer):
         "scale" is ``1 / (n_features * X.var())``.
     n_components : int
     random_state : int, NumPy generator or None
+    walk : {"woven", "blocked", "kac"}
+        As in `trapmat.rotation`. "woven" is the fastest.
 
     Attributes
     ----------
@@ -277,10 +291,12 @@ class RBFSampler(_Transformer):
         gamma: float | Literal["scale"] = 1.0,
         n_components: int = 100,
         random_state: Seed = None,
+        walk: Walk = "blocked",
     ) -> None:
         self.gamma = gamma
         self.n_components = n_components
         self.random_state = random_state
+        self.walk = walk
 
     def _make(self, X: Any, seed: Seed) -> Operator:
         dim, features = count("n_components", self.n_components), X.shape[1]
@@ -296,7 +312,8 @@ class RBFSampler(_Transformer):
         # NumPy keeps the stream of this older generator the same in every version.
         angles = np.random.RandomState(np.frombuffer(seed, "<u4")).uniform(0, 2 * np.pi, dim)
         self.random_offset_ = angles.astype(X.dtype)
-        weights = _families.gaussian(dim, features, seed=seed, scale=math.sqrt(2 * gamma) or 1.0)
+        scale = math.sqrt(2 * gamma) or 1.0
+        weights = _families.gaussian(dim, features, seed=seed, scale=scale, walk=self.walk)
         return weights if gamma else 0 * weights
 
     def _finish(self, products: Array) -> Array:
