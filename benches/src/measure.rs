@@ -72,9 +72,9 @@ pub struct Case {
 #[derive(Serialize)]
 pub struct Row {
     case: String,
-    seconds_per_vector: f64,
+    pub seconds_per_vector: f64,
     peer: String,
-    peer_seconds_per_vector: f64,
+    pub peer_seconds_per_vector: f64,
     setup: Option<Setup>,
 }
 

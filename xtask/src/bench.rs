@@ -2,8 +2,8 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
-use std::process::Stdio;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Time the command beside scikit-learn and NumPy instead, and rewrite that table
     #[arg(long, conflicts_with_all = ["full", "only", "json"])]
     command_line: bool,
+    /// Measure what rotations do for a quantizer instead, and rewrite that table; installs PyTorch
+    #[arg(long, conflicts_with_all = ["full", "only", "json", "command_line"])]
+    quantization: bool,
     /// Also write the results to FILE, one entry for each case and peer
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -51,24 +54,41 @@ fn time_command() -> Result<()> {
     shell::write_table("performance.md", "command", &table)
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { full, only, json, command_line } = arguments;
-    fs::create_dir_all(shell::path("target"))?;
-    if *command_line {
-        return time_command();
-    }
-    let python = python_with(&["fht-cpu", "faiss-cpu"]);
-    let python =
-        python.inspect_err(|error| eprintln!("the peers from PyPI are left out: {error:#}")).ok();
-    let results = shell::path("target/bench.json");
-    let features = if *full { "--features=c-peers" } else { "--features=" };
+/// Builds `rabitq.cpp` on the headers and the static library in rabitqlib's wheel.
+fn rabitq_library() -> Result<PathBuf> {
+    let python = python_with(&["rabitqlib==0.7.1"])?;
+    let program = "import sysconfig; print(sysconfig.get_path('platlib'), end='')";
+    let site = PathBuf::from(String::from_utf8(
+        shell::command(python).args(["-c", program]).output()?.stdout,
+    )?);
+    let library = shell::path("target/librabitq-bridge.so");
+    let mut compile = shell::command("g++");
+    compile.args(["-O2", "-std=c++17", "-shared", "-fPIC", "-fopenmp", "-DRABITQ_USE_OPENMP=1"]);
+    compile.args(["-DEIGEN_MAX_ALIGN_BYTES=64", "-DEIGEN_MAX_STATIC_ALIGN_BYTES=64", "-I"]);
+    compile.arg(site.join("include")).arg("benches/src/peers/rabitq.cpp");
+    shell::run(compile.arg(site.join("lib64/librabitq_core.a")).arg("-o").arg(&library))?;
+    Ok(library)
+}
+
+/// The command that runs the cases, with the peers that could be installed, and writes `results`.
+fn benchmarks(has_c_peers: bool, results: &Path) -> Result<Command> {
+    let features = if has_c_peers { "--features=turbovec,c-peers" } else { "--features=turbovec" };
     let package = ["--release", "--package", "trapmat-benches", features];
     shell::run(shell::cargo().arg("build").args(package))?;
-
     let mut command = shell::cargo();
-    command.args(["run", "--quiet"]).args(package).args(["--", "--json"]).arg(&results);
-    command.args(full.then_some("--full")).args(only.iter().map(|text| format!("--only={text}")));
-    command.envs(python.map(|python| ("TRAPMAT_BENCH_PYTHON", python)));
+    command.args(["run", "--quiet"]).args(package).args(["--", "--json"]).arg(results);
+    for (variable, peers, path) in [
+        ("TRAPMAT_BENCH_PYTHON", "fht-cpu and Faiss", python_with(&["fht-cpu", "faiss-cpu"])),
+        ("TRAPMAT_BENCH_RABITQ", "rabitqlib", rabitq_library()),
+    ] {
+        let path = path.inspect_err(|error| eprintln!("going on without {peers}: {error:#}"));
+        command.envs(path.ok().map(|path| (variable, path)));
+    }
+    Ok(command)
+}
+
+/// Runs the cases, and returns what they said about their backend and peers.
+fn measure(command: &mut Command) -> Result<Vec<String>> {
     // Criterion's reports of single rounds would bury the table.
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
     let mut setting = Vec::new();
@@ -85,6 +105,33 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     }
     ensure!(child.wait()?.success(), "the benchmarks failed");
+    Ok(setting)
+}
+
+fn measure_quantization() -> Result<()> {
+    let [embeddings, results] =
+        ["target/embeddings.f32", "target/quantization.md"].map(shell::path);
+    let python = python_with(&["torch", "transformers"])?;
+    shell::run(shell::command(python).arg("benches/embeddings.py").arg(&embeddings))?;
+    let setting = measure(benchmarks(false, &results)?.arg("--quantization").arg(embeddings))?;
+    let table = figures::heading(&setting) + &fs::read_to_string(results)?;
+    print!("{table}");
+    shell::write_table("quantize.md", "quantization", &table)
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { full, only, json, command_line, quantization } = arguments;
+    fs::create_dir_all(shell::path("target"))?;
+    if *command_line {
+        return time_command();
+    }
+    if *quantization {
+        return measure_quantization();
+    }
+    let results = shell::path("target/bench.json");
+    let mut command = benchmarks(*full, &results)?;
+    command.args(full.then_some("--full")).args(only.iter().map(|text| format!("--only={text}")));
+    let setting = measure(&mut command)?;
 
     let rows: Vec<report::Row> = serde_json::from_str(&fs::read_to_string(&results)?)?;
     print!("{}", report::table(&rows));

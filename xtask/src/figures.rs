@@ -6,6 +6,8 @@ use crate::plot::{Line, Plot};
 use crate::report::{Row, table};
 use crate::shell;
 
+const WOVEN: &str = "woven-rotation/f32";
+
 /// The one-thread cases of `family`, with their sizes: those of one vector, or those of a batch.
 fn sizes<'a>(rows: &'a [Row], family: &str, batches: bool) -> Vec<(usize, &'a Row)> {
     let sized = |row: &'a Row| {
@@ -77,22 +79,46 @@ fn plot(name: &str, title: &str, y: &str, lines: Vec<Line>) -> Result<()> {
     shell::write_figure(&format!("{name}.svg"), &Plot { title, x: "n", y, lines }.log_log()?)
 }
 
-/// `setting` is what the benchmarks said about their backend and peers.
+/// The line above a table. `setting` is what the benchmarks said about their backend and peers.
+pub fn heading(setting: &[String]) -> String {
+    format!("Processor: {}; {}.\n\n", processor(), setting.join("; "))
+}
+
+/// Our fastest rotation of one vector, beside the fastest shortcut that users can install.
+fn shortcuts(rows: &[Row]) -> String {
+    let is_shortcut = |row: &Row| {
+        ["rabitqlib", "turbovec", "fht-cpu"].iter().any(|name| row.peer.starts_with(name))
+    };
+    let mut cases = sizes(rows, WOVEN, false);
+    cases.retain(|case| is_shortcut(case.1));
+    let mut text = "| n | fastest shortcut | our time over its time |\n|--:|---|--:|\n".to_owned();
+    for peers in cases.chunk_by(|a, b| a.0 == b.0) {
+        let ratio = |row: &Row| row.seconds_per_vector / row.peer_seconds_per_vector;
+        if let Some((n, row)) = peers.iter().max_by(|a, b| ratio(a.1).total_cmp(&ratio(b.1))) {
+            text += &format!("| {n} | {} | {:.2} |\n", row.peer, ratio(row));
+        }
+    }
+    text
+}
+
 pub fn redraw(rows: &[Row], setting: &[String]) -> Result<()> {
-    let heading = format!("Processor: {}; {}.\n\n", processor(), setting.join("; "));
-    shell::write_table("performance.md", "cases", &(heading + &table(rows)))?;
+    shell::write_table("performance.md", "shortcuts", &shortcuts(rows))?;
+    shell::write_table("performance.md", "cases", &(heading(setting) + &table(rows)))?;
     shell::write_table("performance.md", "crossovers", &crossovers(rows))?;
 
     let ours = |row: &Row| Some(row.seconds_per_vector);
     let peer = |row: &Row| Some(row.peer_seconds_per_vector);
-    let hadamard = |row: &Row| peer(row).filter(|_| row.peer.starts_with("our three"));
-    let fht = |row: &Row| peer(row).filter(|_| row.peer.starts_with("fht-cpu"));
+    let named =
+        |name: &'static str| move |row: &Row| peer(row).filter(|_| row.peer.starts_with(name));
     let dense = |row: &Row| peer(row).filter(|_| is_dense(row));
     let lines = vec![
-        line(rows, "trapmat", "rotation/f32", ours),
-        line(rows, "our Hadamard rounds", "rotation/f32", hadamard),
-        line(rows, "fht-cpu, three times", "rotation/f32", fht),
-        line(rows, "dense", "rotation/f32", dense),
+        line(rows, "woven walk", WOVEN, ours),
+        line(rows, "blocked walk", WOVEN, named("the blocked")),
+        line(rows, "our Hadamard rounds", WOVEN, named("our three")),
+        line(rows, "fht-cpu, three times", WOVEN, named("fht-cpu")),
+        line(rows, "rabitqlib", WOVEN, named("rabitqlib")),
+        line(rows, "turbovec", WOVEN, named("turbovec")),
+        line(rows, "dense", WOVEN, dense),
     ];
     plot("rotation", "A rotation of one f32 vector", "seconds", lines)?;
 
@@ -108,6 +134,7 @@ pub fn redraw(rows: &[Row], setting: &[String]) -> Result<()> {
     }
 
     let families = [
+        WOVEN,
         "rotation/f32",
         "kac/f32",
         "toeplitz-128/babybear",

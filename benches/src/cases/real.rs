@@ -3,13 +3,13 @@
 use std::hint::black_box;
 
 use anyhow::Result;
-use trapmat_haar::{Direction, Operator, Real, RealMatrix, RealSpec, View, ViewMut, Walk};
+use trapmat_haar::{Direction, Operator, Real, RealSpec, View, ViewMut, Walk};
 
 use super::other_backends;
 use crate::buffer::{Buffer, real};
 use crate::measure::{Case, Contender, Setup};
 use crate::peers::dense::{self, Dense};
-use crate::peers::{hadamard, python};
+use crate::peers::{engines, hadamard, python};
 use crate::size::Size;
 
 fn product<T: Real>(name: &'static str, spec: RealSpec, size: Size) -> Result<Contender> {
@@ -18,8 +18,12 @@ fn product<T: Real>(name: &'static str, spec: RealSpec, size: Size) -> Result<Co
     Ok(Contender { setup: Some(setup), ..product })
 }
 
-fn rotation<T: Real>(name: &'static str, size: Size) -> Result<Contender> {
-    product::<T>(name, RealSpec::rotation(size.n, size.n, 1)?, size)
+fn spec(walk: Walk, n: usize) -> Result<RealSpec> {
+    Ok(RealSpec::rotation(n, n, 1)?.with_walk(walk))
+}
+
+fn rotation<T: Real>(name: &'static str, walk: Walk, size: Size) -> Result<Contender> {
+    product::<T>(name, spec(walk, size.n)?, size)
 }
 
 /// Ours, then the dense peers, then `others`.
@@ -31,25 +35,33 @@ fn against_dense<T: Dense>(
     Ok([ours].into_iter().chain(dense::contenders::<T>(size)).chain(others).collect())
 }
 
-fn single_rotation(size: Size) -> Result<Vec<Contender>> {
+/// The entries that `fht-cpu` gets in one call at least, so that Python's own time does not count
+/// against it. They fit in the L1 cache.
+const LEAST_FHT: usize = 4096;
+
+fn single_rotation(walk: Walk, size: Size) -> Result<Vec<Contender>> {
     let Size { n, batch, threads } = size;
     let mut others = Vec::new();
     if threads > 1 {
-        others.push(rotation::<f32>("one thread", Size { threads: 1, ..size })?);
-    } else if batch == 1 && n >= 256 && n.is_power_of_two() {
-        others.extend(hadamard::contenders(n)?);
-        // Below this, Python's own time would count against the peer.
-        if n >= 4096 {
-            others.extend(python::contender("fht-cpu, three transforms", size)?);
+        others.push(rotation::<f32>("one thread", walk, Size { threads: 1, ..size })?);
+    } else if batch == 1 && n >= 128 && n.is_power_of_two() {
+        if n >= 256 {
+            others.extend(hadamard::contenders(n)?);
         }
+        let rows = Size::batch(n, LEAST_FHT.div_ceil(n));
+        others.extend(python::contender("fht-cpu, three transforms", rows)?);
     } else if batch > 1 && n >= 768 {
         others.extend(python::contender("Faiss HadamardRotation", size)?);
         if n <= 1024 {
             others.extend(python::contender("Faiss RandomRotationMatrix", size)?);
         }
     }
+    if threads == 1 && walk == Walk::Woven {
+        others.extend(engines::rotations(n)?.map(|rotation| rotation.contender(size)));
+        others.push(rotation::<f32>("the blocked walk", Walk::Blocked, size)?);
+    }
     if threads == 1 && [768, 4096].contains(&n) {
-        let spec = RealSpec::rotation(n, n, 1)?;
+        let spec = spec(walk, n)?;
         for (name, options) in other_backends()? {
             others.push(size.product(
                 name,
@@ -58,48 +70,59 @@ fn single_rotation(size: Size) -> Result<Vec<Contender>> {
             ));
         }
     }
-    match rotation::<f32>("ours", size)? {
+    match rotation::<f32>("ours", walk, size)? {
         // The dense matrix would take 64 GiB or more.
         ours if n > 1 << 16 => Ok([ours].into_iter().chain(others).collect()),
         ours => against_dense::<f32>(ours, size, others),
     }
 }
 
-fn double_rotation(size: Size) -> Result<Vec<Contender>> {
+fn double_rotation(walk: Walk, size: Size) -> Result<Vec<Contender>> {
     against_dense::<f64>(
-        rotation::<f64>("ours", size)?,
+        rotation::<f64>("ours", walk, size)?,
         size,
-        [rotation::<f32>("ours in f32", size)?],
+        [rotation::<f32>("ours in f32", walk, size)?],
     )
 }
 
-fn gaussian<T: Dense>(size: Size) -> Result<Vec<Contender>> {
-    let ours = product::<T>("ours", RealSpec::gaussian(size.n, size.n, 1)?, size)?;
-    against_dense::<T>(ours, size, [rotation::<T>("our rotation", size)?])
+fn gaussian<T: Dense>(walk: Walk, size: Size) -> Result<Vec<Contender>> {
+    let ours = product::<T>("ours", RealSpec::gaussian(size.n, size.n, 1)?.with_walk(walk), size)?;
+    against_dense::<T>(ours, size, [rotation::<T>("our rotation", walk, size)?])
 }
 
 fn kac(size: Size) -> Result<Vec<Contender>> {
-    let spec = RealSpec::rotation(size.n, size.n, 1)?.with_walk(Walk::Kac);
-    against_dense::<f32>(product::<f32>("ours", spec, size)?, size, [])
+    against_dense::<f32>(rotation::<f32>("ours", Walk::Kac, size)?, size, [])
 }
 
 /// An odd size against the nearest multiple of 256.
-fn odd(size: Size) -> Result<Vec<Contender>> {
+fn odd(walk: Walk, size: Size) -> Result<Vec<Contender>> {
     let round = Size { n: (size.n + 128) / 256 * 256, ..size };
-    Ok(vec![rotation::<f32>("ours", size)?, rotation::<f32>("ours at a round size", round)?])
+    Ok(vec![
+        rotation::<f32>("ours", walk, size)?,
+        rotation::<f32>("ours at a round size", walk, round)?,
+    ])
 }
 
-fn unaligned(size: Size) -> Result<Vec<Contender>> {
+fn unaligned(walk: Walk, size: Size) -> Result<Vec<Contender>> {
     let ours =
-        size.product("ours", RealMatrix::<f32>::rotation(size.n, 1)?, Buffer::new(size.n, 1, real));
-    Ok(vec![ours, rotation::<f32>("ours, aligned", size)?])
+        size.product("ours", spec(walk, size.n)?.build::<f32>()?, Buffer::new(size.n, 1, real));
+    Ok(vec![ours, rotation::<f32>("ours, aligned", walk, size)?])
+}
+
+fn transposed(walk: Walk, size: Size) -> Result<Vec<Contender>> {
+    let ours = size.product(
+        "ours",
+        spec(walk, size.n)?.build::<f32>()?.transpose(),
+        Buffer::new(size.n, 0, real),
+    );
+    Ok(vec![ours, rotation::<f32>("ours, forwards", walk, size)?])
 }
 
 /// A batch whose vectors are the rows of a column-major matrix, against a row-major one.
-fn column_major(size: Size) -> Result<Vec<Contender>> {
+fn column_major(walk: Walk, size: Size) -> Result<Vec<Contender>> {
     let Size { n, batch, .. } = size;
     let contender = |name, by_columns| {
-        let m = RealMatrix::<f32>::rotation(n, 1)?;
+        let m = spec(walk, n)?.build::<f32>()?;
         let (xs, mut ys) = (Buffer::new(n * batch, 0, real), Buffer::zeros(n * batch));
         let strides = if by_columns { (1, batch as isize) } else { (n as isize, 1) };
         let mut call = move || {
@@ -113,41 +136,68 @@ fn column_major(size: Size) -> Result<Vec<Contender>> {
 }
 
 /// Building a rotation, against one product with it.
-fn sampling(size: Size) -> Result<Vec<Contender>> {
-    let sample = move || drop(black_box(RealMatrix::<f32>::rotation(size.n, black_box(1))));
-    Ok(vec![Contender::new("ours", 1, sample), rotation::<f32>("one product", size)?])
+fn sampling(walk: Walk, size: Size) -> Result<Vec<Contender>> {
+    let sample =
+        move || drop(black_box(spec(walk, black_box(size.n)).map(|spec| spec.build::<f32>())));
+    Ok(vec![Contender::new("ours", 1, sample), rotation::<f32>("one product", walk, size)?])
 }
 
-pub fn cases() -> Vec<Case> {
+type Contenders = fn(Walk, Size) -> Result<Vec<Contender>>;
+
+/// The cases that both fast walks have. Their names start with `prefix`, and a plain run leaves out
+/// all but the main sizes.
+fn cases_of(walk: Walk, prefix: &str) -> Vec<Case> {
     let mut cases = Vec::new();
-    let mut sizes: Vec<usize> = (4..=22).map(|power| 1 << power).chain([768]).collect();
+    let mut add = |family: &str, size: Size, large: bool, contenders: Contenders| {
+        cases.push(
+            size.case(&format!("{prefix}{family}"), large, move |size| contenders(walk, size)),
+        );
+    };
+    // Below 128 dimensions the woven walk is the blocked one.
+    let (least, others): (usize, &[usize]) =
+        if walk == Walk::Woven { (128, &[384, 768, 1536]) } else { (16, &[768]) };
+    let mut sizes: Vec<usize> =
+        (least.ilog2()..=22).map(|power| 1 << power).chain(others.iter().copied()).collect();
     sizes.sort_unstable();
     for n in sizes {
         let large = ![128, 768, 1024, 4096, 65536, 1 << 20].contains(&n);
-        cases.push(Size::one(n).case("rotation/f32", large, single_rotation));
+        add("rotation/f32", Size::one(n), large, single_rotation);
     }
-    for n in [32, 64, 128, 256, 768, 4096] {
-        cases.push(Size::batch(n, 512).case("rotation/f32", n < 768, single_rotation));
+    for n in [32, 64, 128, 256, 768, 4096].into_iter().filter(|&n| n >= least) {
+        add("rotation/f32", Size::batch(n, 512), n < 768, single_rotation);
     }
-    cases.push(Size::batch(768, 512).on_two_threads().case("rotation/f32", false, single_rotation));
-    cases.extend(
-        [1 << 20, 1 << 22]
-            .map(|n| Size::one(n).on_two_threads().case("rotation/f32", true, single_rotation)),
-    );
+    add("rotation/f32", Size::batch(768, 512).on_two_threads(), false, single_rotation);
+    for n in [1 << 20, 1 << 22] {
+        add("rotation/f32", Size::one(n).on_two_threads(), true, single_rotation);
+    }
     for n in [768, 4096] {
-        cases.push(Size::one(n).case("rotation/f64", false, double_rotation));
-        cases.push(Size::one(n).case("gaussian/f32", false, gaussian::<f32>));
+        add("rotation/f64", Size::one(n), false, double_rotation);
+        add("gaussian/f32", Size::one(n), false, gaussian::<f32>);
     }
-    cases.push(Size::one(4096).case("gaussian/f64", false, gaussian::<f64>));
+    add("gaussian/f64", Size::one(4096), false, gaussian::<f64>);
+    for n in [257, 1009, 4097, 65537] {
+        add("odd/f32", Size::one(n), n != 1009, odd);
+        add("unaligned/f32", Size::one((n + 128) / 256 * 256), n != 1009, unaligned);
+    }
+    add("column-major/f32", Size::batch(4096, 4096), false, column_major);
+    for n in [4096, 1 << 20] {
+        add("sampling/f32", Size::one(n), n != 4096, sampling);
+    }
+    if walk == Walk::Woven {
+        add("odd/f32", Size::one(1000), false, odd);
+        for n in [128, 1024, 16384, 1 << 18, 1 << 22] {
+            add("transposed/f32", Size::one(n), n != 1024, transposed);
+        }
+    }
+    cases
+}
+
+pub fn cases() -> Vec<Case> {
+    let mut cases = cases_of(Walk::Woven, "woven-");
+    cases.extend(cases_of(Walk::Blocked, ""));
     for n in [64, 256, 512, 1024, 2048, 4096, 16384] {
         cases.push(Size::one(n).case("kac/f32", n != 4096, kac));
     }
     cases.extend([256, 1024, 4096].map(|n| Size::batch(n, 512).case("kac/f32", n != 4096, kac)));
-    for n in [257, 1009, 4097, 65537] {
-        cases.push(Size::one(n).case("odd/f32", n != 1009, odd));
-        cases.push(Size::one((n + 128) / 256 * 256).case("unaligned/f32", n != 1009, unaligned));
-    }
-    cases.push(Size::batch(4096, 4096).case("column-major/f32", false, column_major));
-    cases.extend([4096, 1 << 20].map(|n| Size::one(n).case("sampling/f32", n != 4096, sampling)));
     cases
 }

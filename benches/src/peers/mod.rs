@@ -2,6 +2,7 @@
 
 pub mod bandwidth;
 pub mod dense;
+pub mod engines;
 #[cfg(feature = "c-peers")]
 pub mod finite;
 pub mod hadamard;

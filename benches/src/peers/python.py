@@ -11,9 +11,12 @@ def work(name: str, x: np.ndarray) -> Callable[[], object]:
         import fht_cpu
 
         # It works in place and does not scale, so only zeros stay finite. They take as long.
-        vector = np.zeros(x.shape[1] + 16, np.float32)
-        vector = vector[-vector.ctypes.data % 64 // 4 :][: x.shape[1]]
-        return lambda: [fht_cpu.fht_1d_f32(vector) for _ in range(3)]
+        zeros = np.zeros(x.size + 16, np.float32)
+        zeros = zeros[-zeros.ctypes.data % 64 // 4 :][: x.size]
+        if len(x) == 1:
+            return lambda: [fht_cpu.fht_1d_f32(zeros) for _ in range(3)]
+        rows = zeros.reshape(x.shape)
+        return lambda: [fht_cpu.fht_2d_f32_rows(rows, 1) for _ in range(3)]
 
     import faiss
 
