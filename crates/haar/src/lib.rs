@@ -2,9 +2,9 @@
 //! orthogonal, Gaussian and GOE matrices, and matrices with a given spectrum.
 //!
 //! ```
-//! use trapmat_haar::{Operator, RealMatrix};
+//! use trapmat_haar::{Operator, RealSpec, Walk};
 //!
-//! let rotation = RealMatrix::rotation(768, 42)?;
+//! let rotation = RealSpec::rotation(768, 768, 42)?.with_walk(Walk::Woven).build()?;
 //! let y = rotation.apply(&[1.0_f32; 768])?;
 //!
 //! let length_squared: f32 = y.iter().map(|y| y * y).sum();
@@ -18,8 +18,9 @@
 //! of up to 2⁴⁰ columns.
 //!
 //! That no efficient test tells a short walk from a Haar matrix is a conjecture for
-//! [`Walk::Kac`], and a heuristic beyond that conjecture for the default [`Walk::Blocked`]. Nothing
-//! here is constant-time or independently reviewed: use it for algorithms, not for secrets.
+//! [`Walk::Kac`], and a heuristic beyond that conjecture for [`Walk::Woven`] and the default
+//! [`Walk::Blocked`]. Nothing here is constant-time or independently reviewed: use it for
+//! algorithms, not for secrets.
 //!
 //! | feature | adds |
 //! |---|---|

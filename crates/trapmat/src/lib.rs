@@ -3,9 +3,9 @@
 //!
 //! ```
 //! # #[cfg(feature = "haar")] {
-//! use trapmat::{Operator, RealMatrix};
+//! use trapmat::{Operator, RealSpec, Walk};
 //!
-//! let rotation = RealMatrix::rotation(768, 42)?;
+//! let rotation = RealSpec::rotation(768, 768, 42)?.with_walk(Walk::Woven).build()?;
 //! let y = rotation.apply(&[1.0_f32; 768])?;
 //! # assert_eq!(y.len(), 768); }
 //! # Ok::<(), trapmat::Error>(())

@@ -20,8 +20,8 @@ const GROUP: usize = 256;
 /// The columns of a default tile for each of its rows.
 const ASPECT: usize = 16;
 
-/// The fewest passes of a long blocked walk. With shared places, what a walk leaves unmixed is the same in
-/// every tile, and so adds up over millions of them. Each pass divides it by four.
+/// The fewest passes of a long blocked walk. With shared places, what a walk leaves unmixed is the
+/// same in every tile, and so adds up over millions of them. Each pass divides it by four.
 const LEAST_PASSES: u32 = 10;
 
 /// The walks on a tile's columns and on its rows.

@@ -209,11 +209,11 @@ impl<T: Real> Shared<T> {
 /// The offsets of a group's rows, in entries.
 #[inline(always)]
 fn offsets(group: &Group) -> [usize; SLOTS] {
-    // SAFETY: a reference is valid to read. Plain reads get vectorized, and then each offset must be
-    // pulled back out of a register.
     from_fn(|slot| {
-        usize::from(unsafe { (&raw const group[slot]).read_volatile() })
-            * (LANES / usize::from(ROW_UNIT))
+        // SAFETY: a reference is valid to read. Plain reads get vectorized, and then each offset must
+        // be pulled back out of a register.
+        let row = unsafe { (&raw const group[slot]).read_volatile() };
+        usize::from(row) * (LANES / usize::from(ROW_UNIT))
     })
 }
 

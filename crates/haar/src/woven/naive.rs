@@ -142,7 +142,7 @@ impl<T: Real> Walk<T> {
 
 /// Every kernel gives the bits of the definition, on aligned and unaligned slices and with dirty scratch.
 fn check<T: Real>(plan: &WovenPlan, n: usize, seed: u64, magnitude: f64) {
-    let (negative, offset, seed) = (seed % 3 == 0, seed as usize % 16, Seed::from(seed));
+    let (negative, offset, seed) = (seed.is_multiple_of(3), seed as usize % 16, Seed::from(seed));
     let mut rng = draw::generator(&seed, "input", 0);
     let x: Vec<T> =
         (0..offset + n).map(|_| T::from_f64(magnitude * draw::normal(&mut rng))).collect();
