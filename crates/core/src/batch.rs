@@ -3,7 +3,7 @@
 use crate::error::check_length;
 use crate::limits::zeros;
 use crate::parallel::{for_each_chunk, thread_count};
-use crate::{Error, Layout, Operator, Result, Word};
+use crate::{Error, Layout, Operator, Result, ViewMut, Word};
 
 /// Whether a product is with the matrix or with its transpose.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -110,6 +110,19 @@ impl Shape {
         check_length("the input's length", self.count.saturating_mul(self.input), found)
     }
 
+    #[inline]
+    pub(crate) fn check_slices<W>(self, input: &[W], output: &[W]) -> Result<()> {
+        self.check_input(input.len())?;
+        check_length("the output's length", self.count.saturating_mul(self.output), output.len())
+    }
+
+    /// Refuses input rows of `len` words, or an output, that do not fit.
+    pub(crate) fn check_rows<W: Word>(self, len: usize, ys: &ViewMut<'_, W>) -> Result<()> {
+        check_length("the length of an input vector", self.input, len)?;
+        check_length("the length of an output vector", self.output, ys.cols())?;
+        check_length("the output's number of vectors", self.count, ys.rows())
+    }
+
     /// Multiplies on this thread, in the caller's buffers.
     pub(crate) fn run<W: Word, L: Layout<W>>(
         self,
@@ -119,8 +132,7 @@ impl Shape {
         scratch: &mut [W],
     ) -> Result<()> {
         let Self { direction, count, may_share, .. } = self;
-        self.check_input(input.len())?;
-        check_length("the output's length", count.saturating_mul(self.output), output.len())?;
+        self.check_slices(input, output)?;
         if input.is_empty() || output.is_empty() {
             output.fill(W::from(0));
             return Ok(());
@@ -152,8 +164,7 @@ impl Shape {
         input: &[W],
         output: &mut [W],
     ) -> Result<()> {
-        self.check_input(input.len())?;
-        check_length("the output's length", self.count.saturating_mul(self.output), output.len())?;
+        self.check_slices(input, output)?;
         if output.is_empty() {
             return Ok(());
         }

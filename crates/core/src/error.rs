@@ -97,6 +97,9 @@ pub enum Error {
         /// The most that the kind has.
         limit: u64,
     },
+    /// The caller stopped a product, as Ctrl-C does in Python.
+    #[error("the product was stopped")]
+    Stopped,
 }
 
 impl Error {

@@ -29,13 +29,13 @@
 mod backend;
 mod batch;
 mod compose;
+mod control;
 mod error;
 mod layout;
 mod limits;
 mod matrix;
 mod operator;
 mod parallel;
-mod pointers;
 mod real;
 mod sample;
 mod seed;
@@ -61,7 +61,8 @@ pub use view::{View, ViewMut};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::__on as on;
-    pub use crate::compose::{VectorArithmetic, scaled_over, sum_over};
+    pub use crate::compose::{Stoppable, VectorArithmetic, scaled_over, sum_over};
+    pub use crate::control::Control;
     pub use crate::error::check_length;
     pub use crate::limits::{check_dimension, check_memory, zeros};
     pub use crate::parallel::{for_each_chunk, join, map_indices, thread_count};
@@ -71,5 +72,5 @@ pub mod internal {
     pub use crate::simd::{
         Simd, aligned, alignment_slack, prefetch, prefetch_near, read_ahead, read_ahead_near,
     };
-    pub use crate::sparse::{multiply_sparse, strips_cost};
+    pub use crate::sparse::{MAX_OPTIONAL_STRIP_COLS, multiply_sparse, strips_cost};
 }

@@ -8,7 +8,9 @@ pub const MAX_DIMENSION: usize = 1 << 28;
 /// The memory limit unless the caller sets another: 16 GiB.
 pub const DEFAULT_MAX_MEMORY: u64 = 16 << 30;
 
-/// How to build an operator. No option changes the matrix or the bits of a product.
+/// How to build an operator. No option changes the matrix, or the bits of a product with dense
+/// vectors. The memory limit can change how a product with sparse rows is rounded, because it rules
+/// out one of the two methods of [`apply_sparse`](crate::Operator::apply_sparse).
 ///
 /// ```
 /// use trapmat_core::{Backend, Options};

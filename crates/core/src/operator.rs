@@ -1,11 +1,12 @@
 //! The one trait through which every matrix is used.
 
 use crate::batch::Shape;
+use crate::control::Control;
 use crate::error::check_length;
 use crate::limits::zeros;
 use crate::{
-    Batch, DEFAULT_MAX_MEMORY, Direction, Error, Layout, Matrix, Plain, Real, Result, SparseRows,
-    View, ViewMut, Word, sparse, strided,
+    Batch, DEFAULT_MAX_MEMORY, Direction, Layout, Matrix, Plain, Real, Result, SparseRows, View,
+    ViewMut, Word, sparse, strided,
 };
 
 /// An immutable matrix `M` that can multiply vectors, from either side.
@@ -170,20 +171,18 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
     }
 
     /// Replaces each row of `xs` by its product with a square matrix. It takes a buffer of a few
-    /// vectors for each thread.
+    /// vectors for each thread. After an error, each row is either its input or its result.
     fn apply_in_place(&self, direction: Direction, xs: ViewMut<'_, W>) -> Result<()> {
-        let (rows, cols) = (self.rows(), self.cols());
-        if rows != cols {
-            return Err(Error::NotSquare { what: "product in place", rows, cols });
-        }
-        strided::multiply(Shape::new(self, direction, xs.rows()), self, None, xs)
+        strided::check_square(self)?;
+        strided::multiply_in_place(self, direction, xs)
     }
 
     /// The product with each of some sparse rows, as the rows of a new matrix.
     ///
     /// The rows are never all made dense. If they are many and very sparse, the operator is made
     /// dense instead, 16 of its rows at a time. So the result equals that of the dense input
-    /// within rounding, and **not to the bit**. The threads and the backend change no bit.
+    /// within rounding, and **not to the bit**. The threads and the backend change no bit, but
+    /// the other rows and a memory limit that leaves no space for those 16 rows can.
     fn apply_sparse(&self, direction: Direction, xs: SparseRows<'_, W>) -> Result<Matrix<W, L>>
     where
         W: Real,
@@ -203,7 +202,22 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
     where
         W: Real,
     {
-        sparse::multiply_sparse(self, direction, xs, ys)
+        self.apply_sparse_with(direction, xs, ys, Control::NONE)
+    }
+
+    /// As [`apply_sparse_into`](Self::apply_sparse_into), with a flag that stops it and a limit.
+    #[doc(hidden)]
+    fn apply_sparse_with(
+        &self,
+        direction: Direction,
+        xs: SparseRows<'_, W>,
+        ys: ViewMut<'_, W>,
+        control: Control<'_>,
+    ) -> Result<()>
+    where
+        W: Real,
+    {
+        sparse::multiply_sparse(self, direction, xs, ys, control)
     }
 
     /// `M·V`, with `V` on the right.

@@ -2,11 +2,10 @@
 //! through a buffer that stays in cache.
 
 use crate::batch::Shape;
-use crate::error::check_length;
 use crate::limits::{check_memory, zeros};
 use crate::parallel::for_each_chunk;
 use crate::simd::{aligned, alignment_slack};
-use crate::{Layout, Operator, Result, View, ViewMut, Word};
+use crate::{Direction, Error, Layout, Operator, Result, View, ViewMut, Word};
 
 /// A buffer holds about this much, unless the operator or a cache line wants more vectors.
 const BUFFER_BYTES: usize = 1 << 18;
@@ -15,13 +14,32 @@ const BUFFER_BYTES: usize = 1 << 18;
 const MAX_BUFFER_BYTES: usize = 1 << 24;
 
 /// The vectors that are multiplied at a time.
-fn group_len<W: Word>(shape: Shape, width: usize, is_buffered: bool) -> usize {
+pub(crate) fn group_len<W: Word>(shape: Shape, width: usize, is_buffered: bool) -> usize {
     let bytes = (shape.input.max(shape.output) * size_of::<W>()).max(1);
     let line = alignment_slack::<W>().min(MAX_BUFFER_BYTES / bytes).max(1);
     match is_buffered || width > 1 {
         true => (BUFFER_BYTES / bytes).max(1).next_multiple_of(line).next_multiple_of(width),
         false => 1,
     }
+}
+
+/// Refuses an operator that cannot multiply in place.
+pub(crate) fn check_square<W: Word, L: Layout<W>>(
+    operator: &(impl Operator<W, L> + ?Sized),
+) -> Result<()> {
+    match (operator.rows(), operator.cols()) {
+        (rows, cols) if rows == cols => Ok(()),
+        (rows, cols) => Err(Error::NotSquare { what: "product in place", rows, cols }),
+    }
+}
+
+/// Replaces each row of `xs` by its product with a square operator.
+pub(crate) fn multiply_in_place<W: Word, L: Layout<W>>(
+    operator: &(impl Operator<W, L> + ?Sized),
+    direction: Direction,
+    xs: ViewMut<'_, W>,
+) -> Result<()> {
+    multiply(Shape::new(operator, direction, xs.rows()), operator, None, xs)
 }
 
 /// Writes the product with each row of `xs` to that row of `ys`. Without `xs`, the rows of `ys`
@@ -32,13 +50,7 @@ pub(crate) fn multiply<W: Word, L: Layout<W>>(
     xs: Option<View<'_, W>>,
     mut ys: ViewMut<'_, W>,
 ) -> Result<()> {
-    check_length(
-        "the length of an input vector",
-        shape.input,
-        xs.map_or(ys.cols(), |xs| xs.cols()),
-    )?;
-    check_length("the length of an output vector", shape.output, ys.cols())?;
-    check_length("the output's number of vectors", shape.count, ys.rows())?;
+    shape.check_rows(xs.map_or(ys.cols(), |xs| xs.cols()), &ys)?;
     if let (Some(xs), Some(ys)) = (xs.and_then(|xs| xs.as_slice()), ys.as_mut_slice()) {
         return shape.share(operator, xs, ys);
     }

@@ -141,8 +141,14 @@ impl<W: Word> VectorArithmetic<W> for Vectors<W> {
         self.0.add(x, y);
     }
 
-    fn scale(&self, factor: W, x: &[W], y: &mut [W]) {
-        y.fill(0.into());
-        self.0.add_scaled(factor, x, y);
+    fn scale(&self, factor: W, y: &mut [W]) {
+        // The kernels only add a multiple to a vector, so each run moves aside first.
+        let mut aside = [W::from(0); 512];
+        for run in y.chunks_mut(aside.len()) {
+            let x = &mut aside[..run.len()];
+            x.copy_from_slice(run);
+            run.fill(0.into());
+            self.0.add_scaled(factor, x, run);
+        }
     }
 }

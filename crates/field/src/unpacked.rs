@@ -37,6 +37,10 @@ impl Operator<u8> for Unpacked {
         self.0.max_memory()
     }
 
+    fn cost(&self) -> u64 {
+        self.0.cost()
+    }
+
     fn field_name(&self) -> Option<String> {
         self.0.field_name()
     }

@@ -9,7 +9,7 @@ use trapmat::{FieldId, Matrix, Real, Seed, View};
 use crate::arrays::{Csr, Entry, readable, to_numpy, with_real};
 use crate::chain::Chain;
 use crate::errors::{Result, bad_value};
-use crate::runtime::{Stoppable, options, run};
+use crate::runtime::{options, run, stoppable};
 
 /// Runs `job` on an operator, the parts of a sparse matrix, or an array.
 fn run_on<T: Real + Entry, R: Send>(
@@ -19,7 +19,7 @@ fn run_on<T: Real + Entry, R: Send>(
     let py = a.py();
     if let Ok(chain) = a.cast::<Chain>() {
         let inner = chain.get().operator::<T>(py)?;
-        return run(py, |stop| Ok(job(Source::Operator(&Stoppable { inner, stop }))?));
+        return run(py, |stop| Ok(job(Source::Operator(&stoppable(inner, stop)))?));
     }
     let (sparse, dense);
     let source = if a.is_instance_of::<PyTuple>() {

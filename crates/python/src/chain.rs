@@ -1,17 +1,16 @@
 //! A product of leaves, and its products with arrays.
 
 use std::any::Any;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use trapmat::{Direction, Key, Operator, Product, Real, Scaled, Transposed, View, ViewMut};
+use trapmat::{Direction, Operator, Product, Real, Scaled, Transposed, View, ViewMut};
 
 use crate::arrays::{Csr, Entry, readable, to_numpy, with_real, with_word, writable};
 use crate::errors::{Result, bad_value};
 use crate::leaf::Leaf;
-use crate::runtime::{Stoppable, run};
+use crate::runtime::{run, stoppable};
 
 type Shared<W> = Arc<dyn Operator<W>>;
 
@@ -20,9 +19,6 @@ const LEAST_SHARE: u64 = 1 << 22;
 
 /// Fewer than this are not worth handing the GIL over and waiting to get it back.
 const LEAST_RELEASE: u64 = 1 << 16;
-
-/// The operations of one thread between two looks for a signal. The slowest take a nanosecond each.
-const BAND: u64 = 1 << 29;
 
 #[pyclass(frozen, module = "trapmat._native")]
 pub struct Chain {
@@ -112,24 +108,11 @@ impl Chain {
         }
         let inner = self.operator::<W>(py)?;
         run(py, |stop| {
-            let Some(xs) = xs else {
-                return Ok(Stoppable { inner, stop }.apply_in_place(direction, ys)?);
-            };
-            let together = inner.batch_width() * rayon::current_num_threads();
-            let height = ((BAND / self.cost.max(1)) as usize)
-                .max(1)
-                .saturating_mul(rayon::current_num_threads())
-                .next_multiple_of(together);
-            for (top, ys) in
-                (0..count).step_by(height).zip(ys.bands(height)).take_while(|_| !stop.load(Relaxed))
-            {
-                inner.apply_view_into(
-                    direction,
-                    xs.block(top..top + ys.rows(), 0..xs.cols())?,
-                    ys,
-                )?;
-            }
-            Ok(())
+            let m = stoppable(inner, stop);
+            Ok(match xs {
+                Some(xs) => m.apply_view_into(direction, xs, ys),
+                None => m.apply_in_place(direction, ys),
+            }?)
         })
     }
 
@@ -198,35 +181,21 @@ impl Chain {
         ys: &Bound<'py, PyAny>,
         transpose: bool,
     ) -> Result<()> {
-        /// The terms between two looks for a signal.
-        const STEP: usize = 1 << 32;
         let py = ys.py();
         with_real!(code, |T| {
             let (parts, mut ys, inner) =
                 (Csr::<T>::new(xs)?, writable::<T>(ys)?, self.operator::<T>(py)?);
             let (xs, ys) = (parts.rows()?, ViewMut::from(ys.as_array_mut()));
-            let (count, len) = (xs.rows(), ys.cols());
-            // A tiled matrix has its own way, which costs up to a tile for each entry.
-            let is_tiled =
-                self.factors.iter().any(|(leaf, _)| matches!(leaf.get().key, Key::Tiled(_)));
-            let terms = xs.stored().saturating_mul(if is_tiled { len.max(256) * 64 } else { len });
-            let height = count.div_ceil(terms / STEP + 1).max(1);
-            for (top, ys) in (0..count).step_by(height).zip(ys.bands(height)) {
-                let (xs, direction) = (xs.band(top..top + ys.rows())?, direction(transpose));
-                py.check_signals()?;
-                run(py, |stop| match is_tiled {
-                    true => Ok(inner.apply_sparse_into(direction, xs, ys)?),
-                    false => Ok(Stoppable { inner, stop }.apply_sparse_into(direction, xs, ys)?),
-                })?;
-            }
-            Ok(())
+            run(py, |stop| {
+                Ok(stoppable(inner, stop).apply_sparse_into(direction(transpose), xs, ys)?)
+            })
         })
     }
 
     fn to_dense<'py>(&self, py: Python<'py>, code: &str) -> Result<Bound<'py, PyAny>> {
         with_word!(code, |W| {
             let inner = self.operator::<W>(py)?;
-            Ok(to_numpy(py, run(py, |stop| Ok(Stoppable { inner, stop }.to_dense()?))?))
+            Ok(to_numpy(py, run(py, |stop| Ok(stoppable(inner, stop).to_dense()?))?))
         })
     }
 }

@@ -12,7 +12,8 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use trapmat::{Batch, DEFAULT_MAX_MEMORY, Operator, Options, Word};
+use trapmat::{DEFAULT_MAX_MEMORY, Options};
+use trapmat_core::internal::{Control, Stoppable};
 
 use crate::errors::{Result, bad_value};
 
@@ -115,44 +116,8 @@ fn run_dynamic(py: Python<'_>, job: &mut (dyn FnMut(&AtomicBool) + Send)) -> Res
     })?)
 }
 
-/// An operator that does no more work once its flag is set. Its results then mean nothing.
-pub struct Stoppable<'a, W> {
-    pub inner: &'a dyn Operator<W>,
-    pub stop: &'a AtomicBool,
-}
-
-impl<W: Word> Operator<W> for Stoppable<'_, W> {
-    fn rows(&self) -> usize {
-        self.inner.rows()
-    }
-
-    fn cols(&self) -> usize {
-        self.inner.cols()
-    }
-
-    fn scratch_len(&self, count: usize) -> usize {
-        self.inner.scratch_len(count)
-    }
-
-    fn batch_width(&self) -> usize {
-        self.inner.batch_width()
-    }
-
-    fn max_memory(&self) -> u64 {
-        options().max_memory
-    }
-
-    fn cost(&self) -> u64 {
-        self.inner.cost()
-    }
-
-    fn multiply(&self, mut batch: Batch<'_, W>) {
-        /// The operations between two looks at the flag: a few milliseconds.
-        const STEP: u64 = 1 << 27;
-        let group =
-            ((STEP / self.cost().max(1)) as usize).max(1).next_multiple_of(self.batch_width());
-        while batch.count > 0 && !self.stop.load(Relaxed) {
-            self.inner.multiply(batch.split_off(group));
-        }
-    }
+/// The operator, stopped by `flag` and held to the current memory limit.
+pub fn stoppable<A>(operator: A, flag: &AtomicBool) -> Stoppable<'_, A> {
+    let control = Control { flag: Some(flag), max_memory: Some(options().max_memory) };
+    Stoppable { operator, control }
 }

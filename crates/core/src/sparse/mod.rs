@@ -3,5 +3,5 @@
 mod product;
 mod rows;
 
-pub use product::{multiply_sparse, strips_cost};
+pub use product::{MAX_OPTIONAL_STRIP_COLS, multiply_sparse, strips_cost};
 pub use rows::{SparseIndex, SparseRows};

@@ -3,7 +3,7 @@
 
 use super::rows::SparseRows;
 use crate::batch::Shape;
-use crate::error::check_length;
+use crate::control::Control;
 use crate::limits::{check_memory, zeros};
 use crate::parallel::{for_each_chunk, thread_count};
 use crate::simd::{Simd, aligned, alignment_slack};
@@ -14,6 +14,10 @@ const STRIP: usize = 16;
 
 /// The threads share one strip that is larger than this, and do not make one each.
 const LARGE_STRIP_BYTES: usize = 1 << 25;
+
+/// An operator that has another way for sparse rows makes no strips wider than this, since they
+/// would take the memory that its own way is there to save.
+pub const MAX_OPTIONAL_STRIP_COLS: usize = 1 << 21;
 
 /// The terms that are added in `T`, before they join a sum in `f64`.
 const RUN: usize = 128;
@@ -32,10 +36,15 @@ pub fn strips_cost<T: Real, L: Layout<T>>(
     operator: &(impl Operator<T, L> + ?Sized),
     direction: Direction,
     xs: SparseRows<'_, T>,
+    control: Control<'_>,
 ) -> Option<f64> {
     let shape = Shape::new(operator, direction, xs.rows());
-    check_memory("a strip", strip_room(shape) * size_of::<T>() as u128, operator.max_memory())
-        .ok()?;
+    check_memory(
+        "a strip",
+        strip_room(shape) * size_of::<T>() as u128,
+        control.limit(operator.max_memory()),
+    )
+    .ok()?;
     let for_a_row =
         operator.cost() as f64 + MOVE_COST * shape.input as f64 + TERM_COST * xs.stored() as f64;
     Some(shape.output.next_multiple_of(STRIP) as f64 * for_a_row)
@@ -47,19 +56,18 @@ pub fn multiply_sparse<T: Real, L: Layout<T>>(
     direction: Direction,
     xs: SparseRows<'_, T>,
     ys: ViewMut<'_, T>,
+    control: Control<'_>,
 ) -> Result<()> {
     let shape = Shape::new(operator, direction, xs.rows());
-    check_length("the length of an input vector", shape.input, xs.cols())?;
-    check_length("the length of an output vector", shape.output, ys.cols())?;
-    check_length("the output's number of vectors", shape.count, ys.rows())?;
+    shape.check_rows(xs.cols(), &ys)?;
     if shape.count == 0 || shape.output == 0 {
         return Ok(());
     }
     let spread = shape.count as f64 * operator.cost() as f64;
-    if strips_cost(operator, direction, xs).is_some_and(|cost| cost < spread) {
-        by_strips(shape, operator, xs, ys)
+    if strips_cost(operator, direction, xs, control).is_some_and(|cost| cost < spread) {
+        by_strips(shape, operator, xs, ys, control)
     } else {
-        by_rows(shape, operator, xs, ys)
+        by_rows(shape, operator, xs, ys, control)
     }
 }
 
@@ -68,8 +76,10 @@ fn by_rows<T: Real, L: Layout<T>>(
     operator: &(impl Operator<T, L> + ?Sized),
     xs: SparseRows<'_, T>,
     ys: ViewMut<'_, T>,
+    control: Control<'_>,
 ) -> Result<()> {
-    let (group, limit) = (operator.batch_width().clamp(1, shape.count), operator.max_memory());
+    let (group, limit) =
+        (operator.batch_width().clamp(1, shape.count), control.limit(operator.max_memory()));
     let per_task = shape.vectors_per_task(group);
     let may_share = per_task == shape.count;
     let mut tasks: Vec<_> = ys.bands(per_task).collect();
@@ -78,6 +88,7 @@ fn by_rows<T: Real, L: Layout<T>>(
         let mut output = zeros("the product", group, shape.output, limit)?;
         let mut scratch = zeros("scratch", 1, operator.scratch_len(group), limit)?;
         for (i, mut ys) in bands[0].view_mut().bands(group).enumerate() {
+            control.check()?;
             let part = Shape { count: ys.rows(), may_share, ..shape };
             let entries = (0..part.count).flat_map(|row| {
                 let stored = xs.row(task * per_task + i * group + row);
@@ -98,9 +109,12 @@ fn by_strips<T: Real, L: Layout<T>>(
     operator: &(impl Operator<T, L> + ?Sized),
     xs: SparseRows<'_, T>,
     ys: ViewMut<'_, T>,
+    control: Control<'_>,
 ) -> Result<()> {
-    let (limit, simd) =
-        (operator.max_memory(), Simd::new(&Options::new()).unwrap_or(Simd::PORTABLE));
+    let (limit, simd) = (
+        control.limit(operator.max_memory()),
+        Simd::new(&Options::new()).unwrap_or(Simd::PORTABLE),
+    );
     let back: Direction = shape.direction.reversed();
     let is_large = STRIP * shape.input * size_of::<T>() > LARGE_STRIP_BYTES;
     // The rows of `M` for one task, those that are made at a time, and the rows of `xs` for one task.
@@ -126,6 +140,7 @@ fn by_strips<T: Real, L: Layout<T>>(
         for (i, strip) in bands[0].view_mut().bands(STRIP).enumerate() {
             let (top, height) = (task * per_task + i * STRIP, strip.rows());
             for first in (0..height).step_by(group) {
+                control.check()?;
                 let part = Shape::new(operator, back, group.min(height - first));
                 let (units, rows) = (
                     &mut units[..part.count * shape.output],

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use trapmat_core::internal::{
-    Simd, check_length, check_memory, for_each_chunk, map_indices, thread_count, zeros,
+    Control, Simd, check_length, check_memory, for_each_chunk, map_indices, thread_count, zeros,
 };
 use trapmat_core::{
     Batch, Direction, Error, Operator, Options, Real, Result, SparseRows, View, ViewMut,
@@ -312,13 +312,14 @@ impl<T: Real> Operator<T> for TiledMatrix<T> {
         })
     }
 
-    fn apply_sparse_into(
+    fn apply_sparse_with(
         &self,
         direction: Direction,
         xs: SparseRows<'_, T>,
         ys: ViewMut<'_, T>,
+        control: Control<'_>,
     ) -> Result<()> {
-        self.multiply_sparse(direction, xs, ys)
+        self.multiply_sparse(direction, xs, ys, control)
     }
 }
 

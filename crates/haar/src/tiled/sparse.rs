@@ -1,13 +1,12 @@
 //! Products with sparse rows, which skip the tiles that they have no entry in.
 
-use trapmat_core::internal::{for_each_chunk, multiply_sparse, strips_cost, thread_count};
+use trapmat_core::internal::{
+    Control, MAX_OPTIONAL_STRIP_COLS, for_each_chunk, multiply_sparse, strips_cost, thread_count,
+};
 use trapmat_core::{Direction, Operator, Real, Result, SparseRows, View, ViewMut};
 
 use super::input::Input;
 use super::matrix::TiledMatrix;
-
-/// Strips of a matrix wider than this would take the memory that tiles are there to save.
-const MAX_STRIP_COLS: usize = 1 << 21;
 
 impl<T: Real> TiledMatrix<T> {
     /// Replaces `entries` by those of a row, by column, and returns the tiles that they lie in.
@@ -26,9 +25,9 @@ impl<T: Real> TiledMatrix<T> {
         tiles
     }
 
-    fn is_cheaper_by_strips(&self, xs: SparseRows<'_, T>) -> bool {
-        let Some(strips) =
-            strips_cost(self, Direction::Forward, xs).filter(|_| self.cols() <= MAX_STRIP_COLS)
+    fn is_cheaper_by_strips(&self, xs: SparseRows<'_, T>, control: Control<'_>) -> bool {
+        let Some(strips) = strips_cost(self, Direction::Forward, xs, control)
+            .filter(|_| self.cols() <= MAX_OPTIONAL_STRIP_COLS)
         else {
             return false;
         };
@@ -44,16 +43,18 @@ impl<T: Real> TiledMatrix<T> {
         direction: Direction,
         xs: SparseRows<'_, T>,
         ys: ViewMut<'_, T>,
+        control: Control<'_>,
     ) -> Result<()> {
         self.check(direction, (xs.rows(), xs.cols()), &ys)?;
-        if direction == Direction::Transpose || self.is_cheaper_by_strips(xs) {
-            return multiply_sparse(self, direction, xs, ys);
+        if direction == Direction::Transpose || self.is_cheaper_by_strips(xs, control) {
+            return multiply_sparse(self, direction, xs, ys, control);
         }
         let height = xs.rows().div_ceil(8 * thread_count()).max(1);
         let mut bands: Vec<_> = ys.bands(height).collect();
         for_each_chunk(&mut bands, 1, |task, bands| {
             let (ys, mut scratch, mut entries) = (&mut bands[0], self.room(1)?, Vec::new());
             for row in 0..ys.rows() {
+                control.check()?;
                 let tiles = self.occupied(xs, task * height + row, &mut entries);
                 let load = |_, cols: std::ops::Range<usize>, to: &mut [T]| {
                     let start = entries.partition_point(|&(col, _)| col < cols.start);

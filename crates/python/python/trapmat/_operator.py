@@ -121,7 +121,8 @@ class Operator:
             The axis of the vectors.
         out : ndarray of shape (..., rows, ...), optional
             Where to write. It may overlap `X`. A call that is refused leaves it as it was; one that
-            Ctrl-C stops may have written some of it.
+            Ctrl-C stops may have written some of it. If `out` is `X`, each vector is then either
+            its input or its result.
 
         Returns
         -------

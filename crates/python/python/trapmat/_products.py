@@ -51,7 +51,8 @@ def _batches(x: Array, y: Array, axis: int) -> Iterator[tuple[Array, Array]]:
         x, y, axis = x.T, y.T, x.ndim - 1 - axis
     if x.ndim > 2 and x.flags.c_contiguous and y.flags.c_contiguous:
         outer, inner = math.prod(x.shape[:axis]), math.prod(x.shape[axis + 1 :])
-        x, y, axis = x.reshape(outer, -1, inner), y.reshape(outer, -1, inner), 1
+        x, y = (z.reshape(outer, z.shape[axis], inner) for z in (x, y))
+        axis = 1
     if x.ndim == 1:
         x, y, axis = x[None], y[None], 1
     # The longest of the other axes is the batch, and a loop takes the rest.
@@ -71,7 +72,8 @@ def dense(chain: _native.Chain, transpose: bool, x: Array, y: Array, axis: int) 
         return
     code, is_readable = _arrays.code(y.dtype), _arrays.is_readable(x, y.dtype)
     for xs, ys in _batches(x, y, axis):
-        height = len(xs) if is_readable else max(_PIECE // xs.shape[1], _native.get_num_threads())
+        fitting = _PIECE // max(xs.shape[1], 1)
+        height = len(xs) if is_readable else max(fitting, _native.get_num_threads())
         for top in range(0, len(xs), height):
             piece = _arrays.readable(xs[top : top + height], y.dtype)
             chain.apply(code, piece, ys[top : top + height], transpose)
@@ -103,7 +105,8 @@ def sparse(chain: _native.Chain, transpose: bool, x: Any, y: Array, axis: int) -
         return
     if x.ndim > 2:
         order = [*(a for a in range(x.ndim) if a != axis), axis]
-        rows, moved = x.transpose(order).reshape(-1, x.shape[axis]), y.transpose(order)
+        moved = y.transpose(order)
+        rows = x.transpose(order).reshape(math.prod(moved.shape[:-1]), x.shape[axis])
         flat = _arrays.empty((rows.shape[0], y.shape[axis]), y.dtype)
         sparse(chain, transpose, rows, flat, 1)
         moved[...] = flat.reshape(moved.shape)

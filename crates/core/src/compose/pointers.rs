@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::control::Control;
 use crate::{
     Batch, Direction, Layout, Matrix, Operator, Real, Result, SparseRows, View, ViewMut, Word,
 };
@@ -16,6 +17,8 @@ macro_rules! forward {
 
 macro_rules! pointers {
     ($($pointer:ty),*) => {$(
+        // A method that is added to the trait must be added here, or clippy fails.
+        #[deny(clippy::missing_trait_methods)]
         impl<W: Word, L: Layout<W>, M: Operator<W, L> + ?Sized> Operator<W, L> for $pointer {
             forward! {
                 rows() -> usize;
@@ -52,6 +55,13 @@ macro_rules! pointers {
                 W: Real,
             {
                 (**self).apply_sparse_into(direction, xs, ys)
+            }
+
+            fn apply_sparse_with(&self, direction: Direction, xs: SparseRows<'_, W>, ys: ViewMut<'_, W>, control: Control<'_>) -> Result<()>
+            where
+                W: Real,
+            {
+                (**self).apply_sparse_with(direction, xs, ys, control)
             }
         }
     )*};
