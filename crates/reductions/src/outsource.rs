@@ -3,9 +3,9 @@
 
 use std::fmt;
 
-use trapmat_core::internal::check_length;
 use trapmat_field::{DenseMatrix, Error, Field, Operator, Seed};
 
+use crate::family::checked_mask;
 use crate::freivalds::{check_factors, freivalds};
 use crate::{Family, ReductionError};
 
@@ -44,7 +44,8 @@ impl<'a, F: Field, M: Operator<F::Word, F::Layout>> MaskedProduct<'a, F, M> {
     /// Masks the factors of `a·b`.
     ///
     /// # Errors
-    /// If the factors do not fit or have a side of 0, or the family gives no mask.
+    /// If the factors do not fit or have a side of 0, or the family gives no mask of their shape
+    /// and field.
     pub fn new(
         a: &'a DenseMatrix<F>,
         b: &DenseMatrix<F>,
@@ -57,16 +58,10 @@ impl<'a, F: Field, M: Operator<F::Word, F::Layout>> MaskedProduct<'a, F, M> {
                 "a side is 0, so there is nothing to multiply",
             ));
         }
-        let mask = |rows| {
-            let mask = family.sample(rows, a.cols(), Seed::from_os()?)?;
-            check_length("the mask's number of rows", rows, mask.rows())?;
-            check_length("the mask's number of columns", a.cols(), mask.cols()).map(|()| mask)
-        };
-        let (masks, identity) =
-            ([mask(a.rows())?, mask(b.cols())?], DenseMatrix::identity(a.field(), a.cols())?);
-        let left =
-            a.add(&DenseMatrix::new(a.field(), masks[0].mul_right(identity.as_matrix())?)?)?;
-        let right = b.add(&times_transpose(&identity, &masks[1])?)?;
+        let mask = |rows| checked_mask(family, a.field(), (rows, a.cols()), Seed::from_os()?);
+        let masks = [mask(a.rows())?, mask(b.cols())?];
+        let left = a.add(&DenseMatrix::new(a.field(), masks[0].to_dense()?)?)?;
+        let right = b.add(&DenseMatrix::new(a.field(), masks[1].to_dense()?.transpose())?)?;
         Ok(Self { a, factors: [left, right], masks })
     }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use trapmat_core::internal::check_length;
 use trapmat_field::internal::{Stream, stream};
 use trapmat_field::{DenseMatrix, Error, Field, Operator, Seed};
 
+use crate::family::checked_mask;
 use crate::probability::{check_failure, whole_rounds};
 use crate::{Family, ReductionError, freivalds};
 
@@ -94,10 +94,7 @@ pub(crate) struct Run<'a, F, M> {
 
 impl<F: Field, M: Family<F>> Run<'_, F, M> {
     pub fn mask(&mut self, rows: usize, cols: usize) -> Result<M::Mask, Error> {
-        let mask = self.masks.sample(rows, cols, Seed::from_rng(&mut self.rng))?;
-        check_length("the mask's number of rows", rows, mask.rows())?;
-        check_length("the mask's number of columns", cols, mask.cols())?;
-        Ok(mask)
+        checked_mask(self.masks, self.field, (rows, cols), Seed::from_rng(&mut self.rng))
     }
 
     /// Whether an oracle's answer has the field and the shape that were asked for.

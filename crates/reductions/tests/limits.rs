@@ -5,8 +5,8 @@ use std::cell::Cell;
 use trapmat_reductions::ReductionError::{BelowThreshold, Invalid, WeakOracle};
 use trapmat_reductions::Success::{Advantage, Rate};
 use trapmat_reductions::{
-    DenseMatrix, Family, Field, Gf2, Gf2m, Operator, Prime32, Prime64, Reducer, Seed, freivalds,
-    singular_probability,
+    DenseMatrix, Family, Field, Gf2, Gf2m, MaskedProduct, Operator, Prime32, Prime64, Reducer,
+    Seed, freivalds, singular_probability,
 };
 use trapmat_testkit::{on_threads, random};
 
@@ -147,4 +147,31 @@ fn a_round_applies_each_mask_to_two_batches_and_no_more() {
     Reducer::new(masks, 1e-6, 1).unwrap().product(&a, &a, Rate(1.0), |a, b| a.mul(b).ok()).unwrap();
     // One batch writes a mask out, and one takes it off.
     assert_eq!(VECTORS.get(), 4 * n);
+}
+
+#[test]
+fn masks_over_another_field_are_refused() {
+    let (f, other) = (Prime32::BABY_BEAR, Prime32::new(65521).unwrap());
+    let masks = |rows, cols, seed: Seed| DenseMatrix::random(other, rows, cols, seed);
+    let (a, mut reducer) = (random(f, 6, 6, 1), Reducer::new(masks, 1e-6, 1).unwrap());
+    let messages = [
+        MaskedProduct::new(&a, &a, &masks).unwrap_err().to_string(),
+        reducer.product(&a, &a, Rate(1.0), |a, b| a.mul(b).ok()).unwrap_err().to_string(),
+        reducer.inverse(&a, Rate(1.0), |a| a.inverse().ok()).unwrap_err().to_string(),
+        reducer.determinant(&a, Rate(1.0), |a| a.determinant().ok()).unwrap_err().to_string(),
+    ];
+    assert!(messages.iter().all(|message| message.contains("for a mask")), "{messages:?}");
+}
+
+#[test]
+fn masking_takes_memory_in_proportion_to_the_factors() {
+    let (f, n) = (Prime32::BABY_BEAR, 100_000);
+    let masks = |rows, cols, seed: Seed| DenseMatrix::random(f, rows, cols, seed);
+    let (a, b) = (random(f, 1, n, 1), random(f, n, 1, 2));
+    let run = || {
+        let client = MaskedProduct::new(&a, &b, &masks).unwrap();
+        let (left, right) = client.factors();
+        assert_eq!(client.unmask(&left.mul(right).unwrap()).unwrap(), a.mul(&b).unwrap());
+    };
+    assert!(on_threads(1, || allocation_counter::measure(run)).bytes_max < 400 * n as u64);
 }
