@@ -25,7 +25,9 @@ impl ToeplitzLpnSpec {
         let (rows, cols) = self.tall();
         let tiles = rows.div_ceil(TILE_ROWS) as u64 * TILE_BYTES;
         let Some(plan) = self.plan() else {
-            return rows as u64 * dense_bytes(entry_bits, cols) + tiles;
+            return (rows as u64)
+                .saturating_mul(dense_bytes(entry_bits, cols))
+                .saturating_add(tiles);
         };
         let (each, shared) = toeplitz_bytes(self.field(), entry_bits, plan.diagonals(cols));
         let blocks = (rows.div_ceil(plan.height) as u64).saturating_mul(each + 2 * TILE_BYTES);

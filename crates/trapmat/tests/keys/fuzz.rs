@@ -137,3 +137,14 @@ fn no_key_panics_or_passes_the_memory_limit() {
     });
     assert!(built.0 > 500 && tried > 5 * built.0, "{} of {tried} were built", built.0);
 }
+
+/// An entry of this field takes 256 bytes, so the dense matrix takes 2⁶⁴.
+#[test]
+fn the_size_of_a_huge_key_does_not_wrap_around() {
+    let text = FIXTURES.iter().find(|fixture| fixture.0 == "toeplitz-lpn-dense").unwrap().1;
+    let mut key: Value = text.parse().unwrap();
+    key["spec"]["field"] = json!(format!("7{:0>615}", 1741));
+    (key["spec"]["rows"], key["spec"]["cols"]) = (json!(1 << 28), json!(1 << 28));
+    let Key::ToeplitzLpn(spec) = Key::from_json(&key.to_string()).unwrap() else { panic!() };
+    assert_eq!(spec.memory(), u64::MAX);
+}
