@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use trapmat::{Key, Options, Seed, Walk};
 use trapmat_files::{Answer, Columns, Format, Numbers, Reader, Reading, Writer, read_key_text};
@@ -78,10 +78,42 @@ pub struct Destination {
 impl Destination {
     /// `input` is the format of what the command has read.
     pub fn create(&self, input: Format) -> trapmat_files::Result<Writer> {
-        match self.output_format {
-            Some(format) => Writer::create(&self.output, format, self.force),
-            None => Writer::by_name(&self.output, input, self.force),
-        }
+        Writer::choose(&self.output, self.output_format, input, None, self.force)
+    }
+}
+
+/// The options of the commands that write one row for each row that they read.
+#[derive(clap::Args)]
+pub struct RowFlags {
+    #[command(flatten)]
+    pub destination: Destination,
+    /// Copy these columns of a table, such as `id,title`, to a .parquet or .jsonl output
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    keep_columns: Vec<String>,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+impl RowFlags {
+    pub fn open(
+        &self,
+        path: &Path,
+        numbers: Numbers,
+        options: &Options,
+    ) -> trapmat_files::Result<Reader> {
+        let keep_columns = self.keep_columns.clone();
+        self.reading.open_as(path, |reading| Reading { numbers, keep_columns, ..reading }, options)
+    }
+
+    pub fn create(&self, input: &mut Reader) -> Result<Writer> {
+        let (Destination { output, output_format, force }, kept) =
+            (&self.destination, std::mem::take(&mut input.kept));
+        let writer = Writer::choose(output, *output_format, input.format, Some(kept), *force)?;
+        ensure!(
+            !writer.output.is_inside(&input.name),
+            "the output is inside the input folder, where it would become one of the parts"
+        );
+        Ok(writer)
     }
 }
 
@@ -106,15 +138,22 @@ pub struct ReadingFlags {
     /// Text: whether lines that start with #, % or // are comments
     #[arg(long, value_name = "yes|no", value_parser = parse_answer)]
     comments: Option<Answer>,
+    /// Text: whether a cell in quotes may run over several lines
+    #[arg(long, value_name = "yes|no", value_parser = parse_answer)]
+    multiline: Option<Answer>,
+    /// Text: leave out the rows that have only empty cells, which are otherwise an error
+    #[arg(long, value_name = "skip", value_parser = ["skip"], hide_possible_values = true)]
+    empty_rows: Option<String>,
     /// Text: ignore the first N lines
     #[arg(long, value_name = "N")]
     skip_lines: Option<usize>,
-    /// Text and Parquet: the columns that are not data, counted from 1, such as `1,last`; or `none`
+    /// The columns of a table that are not data, counted from 1, such as `1,last`; or `none`
     #[arg(long, value_name = "LIST", value_parser = Columns::parse)]
     skip_columns: Option<Columns>,
 }
 
 impl ReadingFlags {
+    #[cfg(any(feature = "audit", feature = "lstsq", feature = "svd"))]
     pub fn open(
         &self,
         path: &Path,
@@ -137,6 +176,8 @@ impl ReadingFlags {
             decimal,
             header,
             comments,
+            multiline: self.multiline,
+            skip_empty_rows: self.empty_rows.is_some(),
             skip_lines,
             skip_columns: self.skip_columns.clone(),
             name: self.name.clone(),

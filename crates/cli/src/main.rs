@@ -20,10 +20,13 @@ use trapmat::{Backend, KeyError, Options};
 
 use console::{is_closed_pipe, say};
 
+#[global_allocator]
+static ALLOCATOR: trapmat_files::ExitWhenFull = trapmat_files::ExitWhenFull;
+
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
-/// Files are .npy, .fvecs, .ivecs, .bvecs, .mtx or delimited text, and - is standard input or output. They hold one
-/// vector a row. In a .npy file the last axis is the vector, and the other axes are kept. Real
+/// An input holds one vector a row. It is a file, a folder of parts, or - for standard input. The formats are
+/// .npy, .npz, .parquet, .safetensors, .jsonl, delimited text and more; --input-format lists them. Real
 /// output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
 ///
 /// The exit status is 0, 1 for a detection by `audit`, or 2 for an error.

@@ -174,6 +174,7 @@ impl Stream<'_> {
                 ""
             },
         );
+        ensure!(to > 0, "this {rows}×{cols} matrix would give vectors with no entries");
         self.writer.begin::<W>(&[&input.leading[..], &[to]].concat())?;
         Ok((direction, from, to))
     }

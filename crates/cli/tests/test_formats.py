@@ -1,10 +1,8 @@
-"""The command against each format's own library. TRAPMAT names the binary."""
+"""The command against each format's own library."""
 
 import gzip
 import json
-import os
 import pickle
-import subprocess
 import zipfile
 from pathlib import Path
 
@@ -18,36 +16,7 @@ import safetensors.numpy
 import scipy.io
 import scipy.sparse as sp
 import zstandard
-
-COMMAND = Path(
-    os.environ.get("TRAPMAT", Path(__file__).parents[3] / "target/debug/trapmat")
-).resolve()
-X = np.random.default_rng(0).standard_normal((7, 40))
-SINGLE, WHOLE = X.astype(np.float32), (X * 20).astype(np.int8)
-TEXTS = ['#1, "quoted"', "two\nlines", "[3] cited", "", "é", "x", "y"]
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(line, status=0):
-    done = subprocess.run([COMMAND, *line.split()], capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    return done.stderr
-
-
-def project(source, status=0):
-    message = run(f"project {source} --dim 5 --seed 1 -o y.npy", status)
-    return message if status else np.load("y.npy")
-
-
-def same(source, numbers, tolerance=0):
-    np.save("x.npy", numbers)
-    found, expected = project(source), project("x.npy")
-    assert found.dtype == expected.dtype
-    np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance)
+from command import SINGLE, TEXTS, WHOLE, X, project, run, same
 
 
 @pytest.mark.parametrize("save", [np.savez, np.savez_compressed])

@@ -9,29 +9,72 @@ use crate::error::{Context, Result};
 use crate::reading::Reading;
 use crate::source::Source;
 use crate::sparse::SparseTable;
+use crate::table::kept::Kept;
 
 pub struct Codec {
     /// Its name in options, which is also its extension.
     pub name: &'static str,
+    /// Its other extensions.
+    pub aliases: &'static [&'static str],
     pub about: &'static str,
     pub mark: Mark,
-    /// Whether a file can have several parts, of which the user names one.
-    pub has_names: bool,
-    pub open: fn(Opening<'_>) -> Result<Array>,
+    /// Whether a file with this extension and these first bytes has the format, when nothing else says.
+    pub guess: fn(&str, &[u8]) -> bool,
+    pub holds: Holds,
+    pub open: Open,
     /// Starts an array of this type and shape, or `None` if the format is only read.
     pub create: Option<Create>,
+    /// Starts a table of vectors of this type and length, with other columns beside them.
+    pub create_table: Option<CreateTable>,
 }
 
+impl Codec {
+    /// A format of one matrix that is only read.
+    pub const fn new(name: &'static str, about: &'static str, mark: Mark, open: Open) -> Self {
+        let (guess, holds) = (|_: &str, _: &[u8]| false, Holds::Matrix);
+        Self {
+            name,
+            aliases: &[],
+            about,
+            mark,
+            guess,
+            holds,
+            open,
+            create: None,
+            create_table: None,
+        }
+    }
+}
+
+pub type Open = fn(Opening<'_>) -> Result<Array>;
 pub type Create = fn(Element, &[usize], &mut Vec<u8>) -> Result<Box<dyn Encoder>>;
+pub type CreateTable = fn(Element, usize, Kept) -> Result<Box<dyn Encoder>>;
 
 /// What tells a file of the format.
 pub enum Mark {
     /// Its first bytes, under any name.
     Signature(fn(&[u8]) -> bool),
+    /// Its first bytes, unless the name is that of a format whose numbers could be those by chance.
+    ShortSignature(fn(&[u8]) -> bool),
     /// Only its extension.
     Name,
     /// Nothing: it is what a file is taken for when no other format fits.
     Text,
+}
+
+/// What is in a file of the format.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holds {
+    /// One array of two axes.
+    Matrix,
+    /// One array of any number of axes.
+    Array,
+    /// Named arrays.
+    Arrays,
+    /// A table, stored column after column.
+    Columns,
+    /// A table, as lines of text.
+    Lines,
 }
 
 /// A file that is about to be read.
@@ -39,6 +82,11 @@ pub struct Opening<'a> {
     pub source: Source,
     /// Its first bytes, which `source` has too.
     pub start: &'a [u8],
+    #[cfg_attr(
+        feature = "archives",
+        allow(dead_code, reason = "it stands in for a zip's members")
+    )]
+    pub extension: &'a str,
     pub choice: Choice,
     pub reading: &'a Reading,
     pub options: &'a Options,
@@ -72,6 +120,11 @@ pub struct Array {
     pub first_gap: Option<Gap>,
     /// Whether bytes after the entries are a sign of damage.
     pub is_exact: bool,
+    /// Whether the entries were parsed into a temporary file.
+    pub is_spooled: bool,
+    /// The names of the columns that the entries come from, if it is a table.
+    pub columns: Vec<String>,
+    pub kept: Kept,
 }
 
 impl Array {
@@ -84,6 +137,9 @@ impl Array {
             notes: Vec::new(),
             first_gap: None,
             is_exact: false,
+            is_spooled: false,
+            columns: Vec::new(),
+            kept: Kept::default(),
         }
     }
 
@@ -105,7 +161,7 @@ pub fn byte_len(shape: &[usize], element: Element) -> Result<usize> {
         .with_context(|| format!("its shape {shape:?} is too large for any file"))
 }
 
-/// A line of empty cells between two rows of text. It gives no row.
+/// A row of empty cells in a text, which the user has asked to leave out.
 #[derive(Debug, Clone, Copy)]
 pub struct Gap {
     /// Its number, counted from 1.
@@ -165,3 +221,24 @@ impl Encoder for Raw {
         Ok(())
     }
 }
+
+/// The functions `open` and `create` of a format that this build lacks.
+#[cfg(not(all(feature = "parquet", feature = "safetensors")))]
+macro_rules! missing_codec {
+    ($what:literal, $feature:literal) => {
+        fn open(_: $crate::codec::Opening<'_>) -> $crate::Result<$crate::codec::Array> {
+            Err($crate::error::missing($what, $feature))
+        }
+
+        fn create(
+            _: $crate::Element,
+            _: &[usize],
+            _: &mut Vec<u8>,
+        ) -> $crate::Result<Box<dyn $crate::codec::Encoder>> {
+            Err($crate::error::missing($what, $feature))
+        }
+    };
+}
+
+#[cfg(not(all(feature = "parquet", feature = "safetensors")))]
+pub(crate) use missing_codec;

@@ -33,7 +33,7 @@ impl Compression {
     #[cfg(feature = "archives")]
     pub fn unpack(self, source: Source, options: &Options) -> Result<(Source, Vec<u8>)> {
         let inside: Box<dyn std::io::Read + Send> = match self {
-            Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(source)),
+            Self::Gzip => Box::new(GzipMembers::new(source)),
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::new(source)?;
                 decoder.window_log_max(options.max_memory.clamp(1 << 10, 1 << 31).ilog2())?;
@@ -46,6 +46,41 @@ impl Compression {
     #[cfg(not(feature = "archives"))]
     pub fn unpack(self, _: Source, _: &Options) -> Result<(Source, Vec<u8>)> {
         Err(crate::error::missing("a compressed file", "archives"))
+    }
+}
+
+/// The members of a gzip file in turn. Zeros may follow one, as tapes and block devices pad a file.
+#[cfg(feature = "archives")]
+struct GzipMembers(Option<flate2::bufread::GzDecoder<std::io::BufReader<Source>>>);
+
+#[cfg(feature = "archives")]
+impl GzipMembers {
+    fn new(source: Source) -> Self {
+        Self(Some(flate2::bufread::GzDecoder::new(std::io::BufReader::with_capacity(
+            1 << 15,
+            source,
+        ))))
+    }
+}
+
+#[cfg(feature = "archives")]
+impl std::io::Read for GzipMembers {
+    fn read(&mut self, to: &mut [u8]) -> std::io::Result<usize> {
+        use std::io::BufRead;
+        while let Some(member) = &mut self.0 {
+            let count = member.read(to)?;
+            if count > 0 || to.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.fill_buf()?.is_empty();
+            let rest = self.0.take().filter(|_| has_more);
+            self.0 = rest.map(|member| flate2::bufread::GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
     }
 }
 

@@ -103,6 +103,10 @@ impl Element {
         self.class == Class::Float
     }
 
+    pub(crate) fn is_boolean(self) -> bool {
+        self.class == Class::Boolean
+    }
+
     /// Whether products with it are taken in `f32`.
     pub fn is_single(self) -> bool {
         self.class == Class::Float && self.bytes <= 4
@@ -153,7 +157,8 @@ impl Element {
             (Class::Signed, 1) => each!(i8, f64::from),
             (Class::Signed, 2) => each!(i16, f64::from),
             (Class::Signed, 4) => each!(i32, f64::from),
-            (Class::Signed, _) => each!(i64, |value| value as f64),
+            (Class::Signed, 8) => each!(i64, |value| value as f64),
+            (Class::Signed, _) => each!(i128, |value| value as f64),
             (Class::Unsigned, 1) => each!(u8, f64::from),
             (Class::Unsigned, 2) => each!(u16, f64::from),
             (Class::Unsigned, 4) => each!(u32, f64::from),

@@ -14,11 +14,22 @@ pub enum Error {
     Library(trapmat_core::Error),
     /// The file is damaged, has two readings, or must not be replaced. The text names the remedy.
     Refused(String),
+    /// The file is whole and has no rows, which is no fault in one part of a folder.
+    Empty {
+        /// What to say of it.
+        reason: &'static str,
+        /// The names in its header, if it is a text with one.
+        header: Vec<String>,
+    },
     /// Another error, with the step that met it.
     During(String, Box<Error>),
 }
 
 impl Error {
+    pub(crate) fn no_rows() -> Self {
+        Self::Empty { reason: "it has no rows", header: Vec::new() }
+    }
+
     /// The error without the steps that met it.
     pub fn root(&self) -> &Self {
         if let Self::During(_, cause) = self { cause.root() } else { self }
@@ -36,6 +47,7 @@ impl fmt::Display for Error {
             Self::Io(error) => error.fmt(f),
             Self::Library(error) => error.fmt(f),
             Self::Refused(reason) => f.write_str(reason),
+            Self::Empty { reason, .. } => f.write_str(reason),
             Self::During(step, cause) => write!(f, "{step}: {cause}"),
         }
     }
@@ -100,12 +112,12 @@ macro_rules! bail {
 }
 
 macro_rules! ensure {
-    ($holds:expr, $($words:tt)+) => {
+    ($holds:expr, $($words:tt)+) => {{
         let holds: bool = $holds;
         if !holds {
             $crate::error::bail!($($words)+);
         }
-    };
+    }};
 }
 
 pub(crate) use {bail, ensure, refusal};

@@ -38,6 +38,10 @@ pub fn looks_like_key(path: &Path) -> std::io::Result<bool> {
     let mut bytes = Vec::new();
     File::open(path)?.take(START).read_to_end(&mut bytes)?;
     let text = decode(&bytes);
+    // JSON lines may have a field named `format`. A key on one line has its `spec` there too.
+    let first = text.lines().next().unwrap_or_default();
+    let is_lines = first.contains(['[', '}']) && !first.contains("\"spec\"");
     Ok(text.trim_start().starts_with('{')
+        && !is_lines
         && ["\"format\"", "\"spec\""].iter().any(|name| text.contains(name)))
 }

@@ -19,13 +19,14 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
-mod choice;
 mod codec;
 mod compressed;
 mod element;
 mod entries;
 mod error;
+mod folder;
 mod formats;
+mod json;
 mod key_text;
 mod lines;
 mod output;
@@ -34,6 +35,7 @@ mod reading;
 mod source;
 mod sparse;
 mod spool;
+mod table;
 mod writer;
 
 pub use codec::Gap;
@@ -42,9 +44,12 @@ pub use entries::{Entries, Integers, Reals};
 pub use error::{Error, Result};
 pub use formats::Format;
 pub use key_text::read_key_text;
-pub use output::{Content, NewFolders, Output, Replace, clean_up_on_signals, uninterrupted};
+pub use output::{
+    Content, ExitWhenFull, NewFolders, Output, Replace, clean_up_on_signals, uninterrupted,
+};
 pub use reader::Reader;
 pub use reading::{Answer, Columns, Numbers, Reading};
 pub use source::is_standard;
 pub use sparse::SparseTable;
+pub use table::kept::Kept;
 pub use writer::Writer;

@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use trapmat_core::internal::check_memory;
 use trapmat_core::{Matrix, Options, Real};
 
-use crate::codec::{Array, Contents, Gap, byte_len};
+use crate::codec::{Array, Contents, Gap, Holds, byte_len};
 use crate::element::{Element, Stored};
 use crate::entries::Entries;
 use crate::error::{Context, Result, ensure, refusal};
+use crate::folder;
 use crate::formats::Format;
 use crate::reading::Reading;
 use crate::source::{fill, is_standard, read_exactly};
 use crate::sparse::SparseTable;
+use crate::table::kept::Kept;
 
 /// The entries that are decoded at a time. Their bytes stay in the second cache.
 const PIECE: usize = 1 << 16;
@@ -31,8 +33,12 @@ pub struct Reader {
     pub cols: usize,
     /// The type of its entries.
     pub element: Element,
-    /// The first empty line between two rows of text.
+    /// The first row of empty cells that was left out of a text.
     pub first_gap: Option<Gap>,
+    /// Whether its format is made for several named arrays or columns.
+    pub has_parts: bool,
+    /// The columns that go to the output unchanged.
+    pub kept: Kept,
     contents: Contents,
     is_exact: bool,
     /// The entries that have been read.
@@ -43,7 +49,8 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens `path`, or standard input for `-`. The format is detected unless it is given.
+    /// Opens a file, a folder of parts, or standard input for `-`. The format is detected unless it is
+    /// given.
     pub fn open(
         path: &Path,
         format: Option<Format>,
@@ -52,8 +59,12 @@ impl Reader {
     ) -> Result<Self> {
         let name = if is_standard(path) { Path::new("standard input") } else { path };
         let open = || {
-            let (format, array) = Format::open(path, format, reading, options)?;
-            let Array { shape, element, contents, answer_in, notes, first_gap, is_exact } = array;
+            let is_folder = !is_standard(path) && path.is_dir();
+            let open = if is_folder { folder::open } else { Format::open };
+            let (format, array) = open(path, format, reading, options)?;
+            let Array {
+                shape, element, contents, answer_in, notes, first_gap, is_exact, kept, ..
+            } = array;
             let (&cols, leading) =
                 shape.split_last().context("it holds one number, not vectors")?;
             ensure!(cols > 0, "its vectors have no entries: the shape is {shape:?}");
@@ -70,6 +81,8 @@ impl Reader {
                 cols,
                 element,
                 first_gap,
+                has_parts: matches!(format.holds(), Holds::Arrays | Holds::Columns),
+                kept,
                 contents,
                 is_exact,
                 position: 0,

@@ -11,7 +11,7 @@ pub enum Answer {
     No,
 }
 
-/// Columns of a text file, counted from 1. The last is `usize::MAX`.
+/// Columns of a table, counted from 1. The last is `usize::MAX`.
 #[derive(Debug, Clone, Default)]
 pub struct Columns(Vec<usize>);
 
@@ -28,17 +28,21 @@ impl Columns {
             .ok_or("expected `none`, or columns counted from 1 such as `1` or `1,last`")
     }
 
-    /// The columns that are left of `width`, counted from 0.
-    pub(crate) fn others(&self, width: usize) -> Result<Vec<usize>> {
+    pub(crate) fn has_any_after(&self, column: usize) -> bool {
+        self.0.iter().any(|it| (column + 1..usize::MAX).contains(it))
+    }
+
+    /// The columns that are left of `width`, counted from 0. The user takes column `last` for the last.
+    pub(crate) fn others(&self, width: usize, last: usize) -> Result<Vec<usize>> {
+        let mut is_skipped = vec![false; width.max(1)];
         for &column in &self.0 {
             ensure!(
                 column <= width || column == usize::MAX,
                 "there is no column {column} to skip: it has {width}"
             );
+            is_skipped[if column == usize::MAX { last } else { column - 1 }] = true;
         }
-        let kept: Vec<_> = (0..width)
-            .filter(|i| !self.0.iter().any(|&column| column.min(width) == i + 1))
-            .collect();
+        let kept: Vec<_> = (0..width).filter(|&i| !is_skipped[i]).collect();
         ensure!(!kept.is_empty(), "every one of its {width} columns is skipped");
         Ok(kept)
     }
@@ -67,6 +71,10 @@ pub struct Reading {
     pub header: Option<Answer>,
     /// Whether lines that start with `#`, `%` or `//` are comments.
     pub comments: Option<Answer>,
+    /// Whether a quoted cell may run over several lines.
+    pub multiline: Option<Answer>,
+    /// Whether a row of a text that has only empty cells is left out. Otherwise it is a missing vector.
+    pub skip_empty_rows: bool,
     /// The lines at the start to ignore.
     pub skip_lines: Option<usize>,
     /// The columns that are not data.
@@ -77,6 +85,10 @@ pub struct Reading {
     pub name: Option<String>,
     /// The name of the flag that sets `name`, if it is not `--name`.
     pub name_flag: Option<&'static str>,
+    /// The columns that go to the output unchanged.
+    pub keep_columns: Vec<String>,
+    /// Whether the cells of those columns are already at hand, and need not be read.
+    pub leave_kept_cells: bool,
     /// Gets a line about each part of the file that is left out.
     pub notify: Option<fn(&str)>,
 }

@@ -91,7 +91,6 @@ impl Read for Source {
 }
 
 /// The bytes that a function gives, a piece at a time, until it gives none.
-#[cfg(any(feature = "parquet", feature = "safetensors"))]
 pub fn produced(next: impl FnMut() -> Result<Vec<u8>> + Send) -> impl Read + Send {
     struct Produced<F>(F, Cursor<Vec<u8>>);
     impl<F: FnMut() -> Result<Vec<u8>>> Read for Produced<F> {

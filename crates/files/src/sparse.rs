@@ -3,6 +3,7 @@
 use trapmat_core::internal::{check_memory, zeros};
 use trapmat_core::{Options, Real, SparseRows};
 
+use crate::element::Element;
 use crate::error::{Context, Result, ensure};
 
 /// Sparse rows with rising columns, and no place twice.
@@ -43,8 +44,8 @@ impl Triples {
         Ok(())
     }
 
-    /// Entries in the same place add up.
-    pub fn finish(mut self) -> Result<SparseTable<f64>> {
+    /// Entries in the same place add up. Booleans stay at most 1.
+    pub fn finish(mut self, element: Element) -> Result<SparseTable<f64>> {
         self.entries.sort_unstable_by_key(|&(row, col, value)| (row, col, value.to_bits()));
         let mut starts: Vec<u64> =
             zeros("the sparse matrix", 1, self.shape[0] + 1, self.max_memory)?;
@@ -52,8 +53,9 @@ impl Triples {
             (Vec::with_capacity(self.entries.len()), Vec::with_capacity(self.entries.len()));
         for same in self.entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (row, col, _) = same[0];
-            let value =
-                Some(same.iter().map(|entry| entry.2).sum::<f64>()).filter(|x| x.is_finite());
+            let sum = same.iter().map(|entry| entry.2).sum::<f64>();
+            let value = Some(if element.is_boolean() { sum.min(1.0) } else { sum })
+                .filter(|x| x.is_finite());
             values.push(value.with_context(|| {
                 format!("row {row}, column {col} (counted from 0) is not a finite number")
             })?);
@@ -70,6 +72,22 @@ impl<T: Real> SparseTable<T> {
     pub fn rows(&self) -> SparseRows<'_, T> {
         SparseRows::new(self.cols, &self.starts, &self.columns, &self.values)
             .expect("it was checked")
+    }
+
+    /// A table of the same width with no rows.
+    pub(crate) fn without_rows(&self) -> Self {
+        Self { cols: self.cols, starts: vec![0], columns: Vec::new(), values: Vec::new() }
+    }
+
+    /// Appends the rows of a table of the same width.
+    pub(crate) fn append(&mut self, other: Self, options: &Options) -> Result<()> {
+        let bytes = |table: &Self| 12 * table.values.len() as u128 + 8 * table.starts.len() as u128;
+        check_memory("the sparse matrix", 2 * (bytes(self) + bytes(&other)), options.max_memory)?;
+        let before = self.values.len() as u64;
+        self.starts.extend(other.starts[1..].iter().map(|start| before + start));
+        self.columns.extend(other.columns);
+        self.values.extend(other.values);
+        Ok(())
     }
 
     /// The same with the nearest values of another type.

@@ -6,14 +6,14 @@ use anyhow::Result;
 use trapmat::{Key, Options};
 use trapmat_files::Numbers;
 
-use crate::flags::{Destination, ReadingFlags, read_key};
+use crate::flags::{RowFlags, read_key};
 use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The key file
     key: PathBuf,
-    /// The vectors, one a row, or - for standard input
+    /// The vectors, one a row: a file, a folder of parts, or - for standard input
     input: PathBuf,
     /// Multiply by the transpose
     #[arg(long, conflicts_with = "inverse")]
@@ -22,9 +22,7 @@ pub struct Arguments {
     #[arg(long)]
     inverse: bool,
     #[command(flatten)]
-    destination: Destination,
-    #[command(flatten)]
-    reading: ReadingFlags,
+    rows: RowFlags,
 }
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
@@ -39,8 +37,8 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     } else {
         Numbers::Integers
     };
-    let mut input = arguments.reading.open(&arguments.input, numbers, options)?;
-    let mut writer = arguments.destination.create(input.format)?;
+    let mut input = arguments.rows.open(&arguments.input, numbers, options)?;
+    let mut writer = arguments.rows.create(&mut input)?;
     Stream { map, input: &mut input, writer: &mut writer, options }.run(&key)?;
     Ok(writer.finish()?)
 }

@@ -33,20 +33,10 @@ pub struct Arguments {
     b_name: Option<String>,
 }
 
-/// Whether the name is that of a format with several arrays, of which B could be taken for A.
-fn has_parts(path: &std::path::Path) -> bool {
-    path.extension().is_some_and(|it| {
-        ["npz", "safetensors", "parquet"].iter().any(|known| it.eq_ignore_ascii_case(known))
-    })
-}
-
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     let Arguments { a, b, reading, skip_b_columns, b_name, .. } = arguments;
     ensure!(!(is_standard(a) && is_standard(b)), "only one of A and B can be standard input");
-    ensure!(
-        a != b || b_name.is_some() || skip_b_columns.is_some() || !has_parts(b),
-        "A and B are one file, so say which of its arrays is B with --b-name"
-    );
+    let is_told_apart = a != b || b_name.is_some() || skip_b_columns.is_some();
     let for_b = |reading| Reading {
         skip_columns: skip_b_columns.clone(),
         skip_flag: Some("--skip-b-columns"),
@@ -54,8 +44,12 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
         name_flag: Some("--b-name"),
         ..reading
     };
-    let (mut a, b) =
-        (reading.open(a, Numbers::Reals, options)?, reading.open_as(b, for_b, options)?);
+    let mut a = reading.open(a, Numbers::Reals, options)?;
+    ensure!(
+        is_told_apart || !a.has_parts,
+        "A and B are one file, so say which of its arrays is B with --b-name"
+    );
+    let b = reading.open_as(b, for_b, options)?;
     if let Some((in_a, in_b)) = a.first_gap.zip(b.first_gap) {
         ensure!(
             in_a.row == in_b.row,

@@ -7,12 +7,12 @@ use trapmat::{Key, MAX_DIMENSION, Options, RealSpec, TiledSpec, johnson_lindenst
 use trapmat_files::{Content, Numbers, Output, Reader, Replace};
 
 use crate::console::{is_closed_pipe, say};
-use crate::flags::{Destination, ReadingFlags, SeedFlag, WalkFlag};
+use crate::flags::{RowFlags, SeedFlag, WalkFlag};
 use crate::stream::{Map, Stream};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The vectors, one a row, or - for standard input
+    /// The vectors, one a row: a file, a folder of parts, or - for standard input
     input: PathBuf,
     #[command(flatten)]
     target: Target,
@@ -27,9 +27,7 @@ pub struct Arguments {
     #[arg(long, value_name = "KEY")]
     save_key: Option<PathBuf>,
     #[command(flatten)]
-    destination: Destination,
-    #[command(flatten)]
-    reading: ReadingFlags,
+    rows: RowFlags,
 }
 
 #[derive(clap::Args)]
@@ -73,7 +71,7 @@ const TILED: &str =
     "--tiled takes another Gaussian matrix, whose memory does not grow with the width";
 
 pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
-    let mut input = arguments.reading.open(&arguments.input, Numbers::Reals, options)?;
+    let mut input = arguments.rows.open(&arguments.input, Numbers::Reals, options)?;
     let dim = arguments.target.dimension(&input)?;
     let (cols, seed, walk) = (input.cols, arguments.seed.get()?, arguments.walk.get());
     let spec: Key = match arguments.tiled {
@@ -87,8 +85,8 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     if is_wide && cols >= VERY_WIDE {
         say(format_args!("note: this input is very wide; {TILED}, and is several times faster"));
     }
-    let mut writer = arguments.destination.create(input.format)?;
-    let replace_key = Replace::Nothing.unless(arguments.destination.force);
+    let mut writer = arguments.rows.create(&mut input)?;
+    let replace_key = Replace::Nothing.unless(arguments.rows.destination.force);
     let key = arguments
         .save_key
         .as_ref()

@@ -7,29 +7,15 @@ use crate::error::{Context, Result, ensure};
 use crate::source::fill;
 
 pub const FBIN: Codec = Codec {
-    name: "fbin",
-    about: "The shape, and then 32-bit floats",
-    mark: Mark::Name,
-    has_names: false,
-    open: |opening| open(opening, "<f4"),
     create: Some(create),
+    ..Codec::new("fbin", "The shape, and then 32-bit floats", Mark::Name, |it| open(it, "<f4"))
 };
 
-pub const U8BIN: Codec = Codec {
-    name: "u8bin",
-    about: "As fbin, with bytes; only read",
-    open: |opening| open(opening, "|u1"),
-    create: None,
-    ..FBIN
-};
+pub const U8BIN: Codec =
+    Codec::new("u8bin", "As fbin, with bytes; only read", Mark::Name, |it| open(it, "|u1"));
 
-pub const I8BIN: Codec = Codec {
-    name: "i8bin",
-    about: "As fbin, with signed bytes; only read",
-    open: |opening| open(opening, "|i1"),
-    create: None,
-    ..FBIN
-};
+pub const I8BIN: Codec =
+    Codec::new("i8bin", "As fbin, with signed bytes; only read", Mark::Name, |it| open(it, "|i1"));
 
 fn open(Opening { mut source, .. }: Opening<'_>, descr: &str) -> Result<Array> {
     let (element, mut header) = (descr.parse()?, [[0; 4]; 2]);

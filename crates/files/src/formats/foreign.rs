@@ -4,7 +4,7 @@
 const EXTENSIONS: &str = "7z arff arrow avro bmp br bson bz2 cbor ckpt db doc docx dta duckdb f16 \
     f32 f64 faiss feather fits gguf gif gz h5 h5ad hdf hdf4 hdf5 he5 htm \
     html ibin ipc jld jld2 joblib jpeg jpg json keras lance libsvm loom lz4 \
-    lzma mat md mm msgpack nc nc4 ndjson nii ods onnx orc parq pb pdf pickle \
+    lzma mat md mm msgpack nc nc4 nii ods onnx orc parq pb pdf pickle \
     pkl png pq psv pt pth rar rda rdata rds sas7bdat sav sqlite sqlite3 svm \
     svmlight tab tar tfrecord tfrecords tgz tif tiff toml wav xls xlsb xlsm \
     xlsx xml xz yaml yml zarr zip zst zstd";

@@ -1,4 +1,5 @@
-//! The table of formats, and how one is chosen. Each has a module that knows no other format.
+//! The table of formats, and how one is chosen. Each has a module that knows no other format,
+//! and all that sets one apart from the others is in its `Codec`.
 
 mod bin;
 mod foreign;
@@ -15,12 +16,15 @@ use std::str::FromStr;
 
 use trapmat_core::Options;
 
-use crate::codec::{Array, Choice, Codec, Create, Mark, Opening};
+use crate::codec::{Array, Choice, Codec, Create, CreateTable, Holds, Mark, Opening};
 use crate::compressed::Compression;
 use crate::error::{Context, Error, Result, bail, ensure};
 use crate::key_text::looks_like_key;
 use crate::reading::Reading;
 use crate::source::Source;
+
+#[cfg(feature = "parquet")]
+pub use parquet::to_json as parquet_to_json;
 
 const TABLE: &[&Codec] = &[
     &npy::NPY,
@@ -53,6 +57,8 @@ impl Format {
     pub const NPY: Self = Self(&npy::NPY);
     /// Text with spaces.
     pub const TXT: Self = Self(&text::TXT);
+    /// JSON lines.
+    pub const JSONL: Self = Self(&jsonl::JSONL);
 
     /// Every format.
     pub fn all() -> impl Iterator<Item = Self> {
@@ -73,17 +79,15 @@ impl Format {
         matches!(self.0.mark, Mark::Text)
     }
 
-    /// The format that a file's name asks for, if any.
-    pub(crate) fn named_by(path: &Path) -> Option<Self> {
-        match &*extension(path) {
-            "ndjson" => Some(Self(&jsonl::JSONL)),
-            other => other.parse().ok(),
-        }
+    pub(crate) fn holds(self) -> Holds {
+        self.0.holds
     }
 
-    /// Whether it can hold an array of one axis.
-    pub(crate) fn has_axes(self) -> bool {
-        [npy::NPY.name, npy::NPZ.name, safetensors::SAFETENSORS.name].contains(&self.name())
+    /// The format that a file's name asks for, if any.
+    pub(crate) fn named_by(path: &Path) -> Option<Self> {
+        let extension = extension(path);
+        Self::all()
+            .find(|format| format.name() == extension || format.0.aliases.contains(&&*extension))
     }
 
     /// The name that a file would have unpacked, and the compression that its own name promises.
@@ -94,6 +98,16 @@ impl Format {
 
     pub(crate) fn creator(self) -> Result<Create> {
         self.0.create.with_context(|| not_written(self.name()))
+    }
+
+    pub(crate) fn table_creator(self) -> Result<CreateTable> {
+        self.0.create_table.with_context(|| {
+            let tables = extensions(|format| format.0.create_table.is_some());
+            format!(
+                "--keep-columns needs an output that ends in one of {tables}, and this is .{}",
+                self.name()
+            )
+        })
     }
 
     /// Refuses a name that promises a format which is never written.
@@ -121,45 +135,59 @@ impl Format {
             Some(format) => (format, Choice::User),
             None => Self::detect(&inner, &start)?,
         };
-        // Ignoring this flag would change the data.
-        let flag = reading.skip_flag();
-        ensure!(
-            format.is_text() || format == Self(&parquet::PARQUET) || !reading.skips_columns(),
-            "{flag} is for text and Parquet, and this is .{}",
-            format.name()
-        );
-        ensure!(
-            format.0.has_names || reading.name.is_none(),
-            "{} picks one of several arrays, and .{} holds one",
-            reading.name_flag(),
-            format.name()
-        );
-        let array = (format.0.open)(Opening { source, start: &start, choice, reading, options })?;
+        format.check_flags(reading)?;
+        let extension = &extension(&inner);
+        let array = (format.0.open)(Opening {
+            source,
+            start: &start,
+            extension,
+            choice,
+            reading,
+            options,
+        })?;
         Ok((format, Array { is_exact: array.is_exact || compression.is_some(), ..array }))
+    }
+
+    /// Refuses a flag that the format cannot follow. Ignoring it would change the data.
+    fn check_flags(self, reading: &Reading) -> Result<()> {
+        let (name, holds) = (self.name(), self.holds());
+        let is_one = matches!(holds, Holds::Matrix | Holds::Array);
+        ensure!(
+            !is_one || !reading.skips_columns(),
+            "{} is for tables, and .{name} holds one array",
+            reading.skip_flag()
+        );
+        ensure!(
+            !is_one || reading.name.is_none(),
+            "{} picks one of several arrays, and .{name} holds one",
+            reading.name_flag()
+        );
+        let is_table = |format: &Self| matches!(format.holds(), Holds::Columns | Holds::Lines);
+        ensure!(
+            is_table(&self) || reading.keep_columns.is_empty(),
+            "--keep-columns takes its columns from {}, and this is .{name}",
+            extensions(is_table)
+        );
+        Ok(())
     }
 
     /// Whether it is binary, and may start with any bytes.
     fn is_unsigned(self) -> bool {
-        matches!(self.0.mark, Mark::Name) && self != Self(&jsonl::JSONL)
+        matches!(self.0.mark, Mark::Name) && self.holds() != Holds::Lines
     }
 
     /// The format of a file with this name and these first bytes. Any text is `TXT`.
     fn detect(path: &Path, start: &[u8]) -> Result<(Self, Choice)> {
         let (named, extension) = (Self::named_by(path), extension(path));
-        ensure!(!start.is_empty(), "the file is empty");
-        let is_signed = |format: &Self| matches!(format.0.mark, Mark::Signature(has) if has(start));
-        // Only the signatures of these two are too long to be numbers by chance.
-        let is_sure = |format: &Self| {
-            !named.is_some_and(Self::is_unsigned) || [Self::NPY, Self(&mtx::MTX)].contains(format)
+        if start.is_empty() {
+            return Err(Error::Empty { reason: "the file is empty", header: Vec::new() });
+        }
+        let is_signed = |format: &Self| match format.0.mark {
+            Mark::Signature(has) => has(start),
+            Mark::ShortSignature(has) => has(start) && !named.is_some_and(Self::is_unsigned),
+            Mark::Name | Mark::Text => false,
         };
-        if let Some(format) = Self::all().find(is_signed).filter(is_sure) {
-            ensure!(
-                format != Self(&npy::NPZ)
-                    || cfg!(feature = "archives")
-                    || !foreign::is_extension(&extension),
-                "{}",
-                foreign::by_extension(&extension)
-            );
+        if let Some(format) = Self::all().find(is_signed) {
             return Ok((format, Choice::Bytes));
         }
         if let Some(format) = named.filter(|format| matches!(format.0.mark, Mark::Name)) {
@@ -179,18 +207,26 @@ impl Format {
             _ if is_binary && foreign::is_extension(&extension) => {
                 bail!("{}", foreign::by_extension(&extension))
             }
-            ([_, _, 0, 0, ..], None) => (Self(&vecs::FVECS), Choice::Bytes),
-            _ => (Self::TXT, Choice::Bytes),
+            (_, Some(_)) => (Self::TXT, Choice::Bytes),
+            (_, None) => {
+                let guessed = Self::all().find(|format| (format.0.guess)(&extension, start));
+                (guessed.unwrap_or(Self::TXT), Choice::Bytes)
+            }
         })
     }
 }
 
+/// The extensions of the formats that pass a test, for a message.
+fn extensions(test: impl Fn(&Format) -> bool) -> String {
+    let names: Vec<_> =
+        Format::all().filter(test).map(|format| format!(".{}", format.name())).collect();
+    names.join(", ")
+}
+
 fn not_written(extension: &str) -> String {
-    let written = Format::all().filter(|format| format.0.create.is_some());
-    let names: Vec<_> = written.map(|format| format!(".{}", format.name())).collect();
     format!(
         "cannot write .{extension}; name a file that ends in one of {}, or one of those and .gz",
-        names.join(", ")
+        extensions(|format| format.0.create.is_some())
     )
 }
 

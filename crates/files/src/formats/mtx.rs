@@ -14,18 +14,14 @@ use crate::error::{Context, Result, bail, ensure};
 use crate::lines::for_each_line;
 use crate::sparse::Triples;
 
-pub const MTX: Codec = Codec {
-    name: "mtx",
-    about: "Matrix Market; only read",
-    mark: Mark::Signature(|start| {
-        let text = String::from_utf8_lossy(start).to_ascii_lowercase();
-        let text = text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);
-        text.starts_with('%') && text.trim_start_matches('%').starts_with("matrixmarket")
-    }),
-    has_names: false,
-    open,
-    create: None,
-};
+pub const MTX: Codec =
+    Codec::new("mtx", "Matrix Market; only read", Mark::Signature(has_banner), open);
+
+fn has_banner(start: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(start).to_ascii_lowercase();
+    let text = text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);
+    text.starts_with('%') && text.trim_start_matches('%').starts_with("matrixmarket")
+}
 
 #[derive(Clone, Copy)]
 struct Banner {
@@ -150,7 +146,11 @@ impl Body {
         let Self { banner, shape: shape @ [rows, cols], declared, seen, .. } = self;
         ensure!(seen == declared, "the file is truncated: it has {seen} of its {declared} entries");
         if banner.is_sparse {
-            return Ok(Array::new(shape, f64::ELEMENT, Contents::Sparse(self.triples.finish()?)));
+            return Ok(Array::new(
+                shape,
+                f64::ELEMENT,
+                Contents::Sparse(self.triples.finish(f64::ELEMENT)?),
+            ));
         }
         let top = |col| banner.mirror.map_or(0, |factor| col + usize::from(factor < 0.0));
         let places = (0..cols).flat_map(|col| (top(col)..rows).map(move |row| (row, col)));
@@ -167,8 +167,8 @@ impl Body {
 
 fn open(Opening { source, options, .. }: Opening<'_>) -> Result<Array> {
     let (mut banner, mut body) = (None, None::<Body>);
-    for_each_line(&source.into_file()?, options, |number, line| {
-        let (line, mut words) = (line.trim(), [""; 8]);
+    for_each_line(&source.into_file()?, options, |line| {
+        let (number, line, mut words) = (line.number, line.text.trim(), [""; 8]);
         let len =
             words.iter_mut().zip(line.split_whitespace()).map(|(to, word)| *to = word).count();
         match (banner, &mut body) {

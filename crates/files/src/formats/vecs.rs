@@ -9,31 +9,23 @@ use crate::element::{Element, Slice};
 use crate::error::{Context, Result, ensure};
 
 pub const FVECS: Codec = Codec {
-    name: "fvecs",
-    about: "Each vector as its length and its entries, in 32 bits each",
-    mark: Mark::Name,
-    has_names: false,
-    open: |opening| open(opening, "<f4"),
+    guess: |_, start| matches!(start, [_, _, 0, 0, ..]),
     create: Some(create),
+    ..Codec::new(
+        "fvecs",
+        "Each vector as its length and its entries, in 32 bits each",
+        Mark::Name,
+        |it| open(it, "<f4"),
+    )
 };
 
-pub const IVECS: Codec = Codec {
-    name: "ivecs",
-    about: "As fvecs, with 32-bit integers; only read",
-    mark: Mark::Name,
-    has_names: false,
-    open: |opening| open(opening, "<i4"),
-    create: None,
-};
+pub const IVECS: Codec =
+    Codec::new("ivecs", "As fvecs, with 32-bit integers; only read", Mark::Name, |it| {
+        open(it, "<i4")
+    });
 
-pub const BVECS: Codec = Codec {
-    name: "bvecs",
-    about: "As fvecs, with bytes; only read",
-    mark: Mark::Name,
-    has_names: false,
-    open: |opening| open(opening, "|u1"),
-    create: None,
-};
+pub const BVECS: Codec =
+    Codec::new("bvecs", "As fvecs, with bytes; only read", Mark::Name, |it| open(it, "|u1"));
 
 fn open(Opening { source, start, choice, .. }: Opening<'_>, descr: &str) -> Result<Array> {
     let element: Element = descr.parse()?;

@@ -58,21 +58,31 @@ pub fn uninterrupted<R>(step: impl FnOnce() -> R) -> R {
     result
 }
 
+/// Removes every unfinished file and folder. The process must end next.
+pub fn remove_leftovers() {
+    // From here on no path is freed. No signal has this number, so none is raised for it.
+    let _ = SIGNAL.compare_exchange(0, -1, SeqCst, SeqCst);
+    #[cfg(unix)]
+    for path in PATHS.iter().rev().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
+        // SAFETY: each path is a C string that is never freed once `SIGNAL` is set, and both
+        // functions may be called from a handler.
+        unsafe {
+            let is_folder = std::ffi::CStr::from_ptr(path).to_bytes().ends_with(b"/");
+            if is_folder {
+                libc::rmdir(path)
+            } else {
+                libc::unlink(path)
+            };
+        }
+    }
+}
+
 fn stop_if_signalled() {
     #[cfg(unix)]
     if let signal @ 1.. = SIGNAL.load(SeqCst) {
-        let paths = PATHS.iter().rev().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null());
-        // SAFETY: each path is a C string that is never freed once `SIGNAL` is set, and all these
-        // functions may be called from a handler.
+        remove_leftovers();
+        // SAFETY: both functions may be called from a handler.
         unsafe {
-            for path in paths {
-                let is_folder = std::ffi::CStr::from_ptr(path).to_bytes().ends_with(b"/");
-                if is_folder {
-                    libc::rmdir(path)
-                } else {
-                    libc::unlink(path)
-                };
-            }
             // Ending by the signal itself tells the shell what happened.
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);

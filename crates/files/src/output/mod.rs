@@ -1,6 +1,7 @@
 //! Output files. Each ends as a direct write would leave it, with the same links, owner and
 //! permissions. But its bytes go to a temporary file first, so a failure leaves an older file whole.
 
+mod allocator;
 mod interrupt;
 mod place;
 mod staged;
@@ -13,6 +14,7 @@ use crate::error::{Context, Result, bail, ensure};
 
 use crate::key_text::looks_like_key;
 use crate::source::is_standard;
+pub use allocator::ExitWhenFull;
 pub use interrupt::{clean_up_on_signals, uninterrupted};
 use place::{Identity, Place};
 pub use staged::NewFolders;
@@ -92,6 +94,13 @@ impl Output {
         let identity = fs::metadata(path).ok().and_then(|about| Identity::of(&about));
         fs::canonicalize(path).is_ok_and(|path| path == staged.destination)
             || (identity.is_some() && identity == self.identity)
+    }
+
+    /// Whether it would be a file in the folder at `path`, or in one below that.
+    pub fn is_inside(&self, path: &Path) -> bool {
+        let Sink::Staged(staged) = &self.sink else { return false };
+        path.is_dir()
+            && fs::canonicalize(path).is_ok_and(|path| staged.destination.starts_with(path))
     }
 
     /// Appends bytes.

@@ -15,15 +15,15 @@ pub const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_LENGTH: usize = 1 << 16;
 
 #[derive(Debug, PartialEq)]
-pub struct Header {
-    pub element: Element,
+pub struct Header<E = Element> {
+    pub element: E,
     pub fortran_order: bool,
     pub shape: Vec<usize>,
 }
 
-impl Header {
-    /// Reads up to the first entry.
-    pub fn read(reader: &mut impl Read) -> Result<Self> {
+impl Header<String> {
+    /// Reads up to the first entry, whatever its type, which stays as NumPy has spelled it.
+    pub fn read_any(reader: &mut impl Read) -> Result<Self> {
         let mut start = Vec::new();
         reader.take(8).read_to_end(&mut start)?;
         ensure!(!start.is_empty(), "the file is empty");
@@ -63,10 +63,7 @@ impl Header {
             let key = text.string()?;
             text.expect(':')?;
             let is_repeated = match key {
-                "descr" if text.accept('[') => {
-                    bail!("its element type is structured (a record of fields), not a number")
-                }
-                "descr" => element.replace(text.string()?.parse::<Element>()?).is_some(),
+                "descr" => element.replace(text.descr()?.to_owned()).is_some(),
                 "fortran_order" => fortran_order.replace(text.boolean()?).is_some(),
                 "shape" => shape.replace(text.tuple()?).is_some(),
                 _ => bail!("damaged header: unknown field {key:?}"),
@@ -80,6 +77,18 @@ impl Header {
             fortran_order: fortran_order.context("damaged header: it has no fortran_order")?,
             shape: shape.context("damaged header: it has no shape")?,
         })
+    }
+}
+
+impl Header {
+    /// Reads up to the first entry, which must be a number.
+    pub fn read(reader: &mut impl Read) -> Result<Self> {
+        let Header { element, fortran_order, shape } = Header::read_any(reader)?;
+        ensure!(
+            !element.starts_with('['),
+            "its element type is structured (a record of fields), not a number"
+        );
+        Ok(Self { element: element.parse()?, fortran_order, shape })
     }
 
     /// The header of a C-order array whose element type NumPy calls `descr`.
@@ -134,6 +143,24 @@ impl<'a> Cursor<'a> {
         Ok(string)
     }
 
+    /// A string, or the list of a record's fields with its brackets.
+    fn descr(&mut self) -> Result<&'a str> {
+        let (start, mut depth) = (self.0.trim_start(), 1);
+        if !self.accept('[') {
+            return self.string();
+        }
+        while depth > 0 {
+            let next = self.0.find(['[', ']', '\'', '"']);
+            self.0 = &self.0[next.context("damaged header: expected ']'")?..];
+            match () {
+                () if self.accept('[') => depth += 1,
+                () if self.accept(']') => depth -= 1,
+                () => _ = self.string()?,
+            }
+        }
+        Ok(&start[..start.len() - self.0.len()])
+    }
+
     fn word(&mut self) -> &'a str {
         let text = self.0.trim_start();
         self.0 = text.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '-');
@@ -170,6 +197,8 @@ impl<'a> Cursor<'a> {
 
 #[cfg(test)]
 mod tests {
+    use std::str::FromStr;
+
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -177,14 +206,14 @@ mod tests {
 
     #[test]
     fn other_writers_spellings_are_read() {
-        let expected =
-            Header { element: "<f4".parse().unwrap(), fortran_order: true, shape: vec![2, 3] };
+        let expected = (Element::from_str("<f4").unwrap(), true, vec![2, 3]);
         for text in [
             "{'descr': '<f4', 'fortran_order': True, 'shape': (2L, 3L), }  \n",
             "{u'descr': u'<f', u'fortran_order': True, u'shape': (2, 3)}",
             r#"{"shape":(2,3,),"fortran_order":True,"descr":"<f4"}"#,
         ] {
-            assert_eq!(Header::parse(text).unwrap(), expected);
+            let Header { element, fortran_order, shape } = Header::parse(text).unwrap();
+            assert_eq!((element.parse().unwrap(), fortran_order, shape), expected);
         }
     }
 

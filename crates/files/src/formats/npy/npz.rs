@@ -1,112 +1,82 @@
-//! NumPy's `.npz` archives of `.npy` files, and the sparse matrices that SciPy keeps in them.
+//! NumPy's `.npz` archives: a table of named arrays, or a sparse matrix from SciPy.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::Write;
 
-use flate2::CrcReader;
-use flate2::bufread::DeflateDecoder;
-use trapmat_core::Options;
-use zip::result::ZipError;
 use zip::write::{SimpleFileOptions, StreamWriter};
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::{CompressionMethod, ZipWriter};
 
+use super::archive::Archive;
 use super::header::Header;
-use crate::choice::{Part, choose};
+use super::{members, scipy};
 use crate::codec::{Array, Encoder, Opening, Outbox, byte_len};
-use crate::element::{Element, Slice};
-use crate::error::{Context, Error, Result, bail, ensure, refusal};
-use crate::formats::foreign;
-use crate::source::Source;
-
-impl From<ZipError> for Error {
-    fn from(error: ZipError) -> Self {
-        refusal!("the .npz archive is truncated or damaged: {error}")
-    }
-}
-
-pub struct Archive<'a> {
-    zip: ZipArchive<BufReader<File>>,
-    file: File,
-    /// Those of its arrays, without `.npy`.
-    pub names: Vec<String>,
-    pub options: &'a Options,
-}
-
-/// A member's bytes, which end in an error unless they have the checksum that the archive lists.
-struct Checked(CrcReader<Box<dyn Read + Send>>, u32);
-
-impl Read for Checked {
-    fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(to)?;
-        ensure!(
-            count > 0 || to.is_empty() || self.0.crc().sum() == self.1,
-            "its checksum is wrong"
-        );
-        Ok(count)
-    }
-}
-
-impl Archive<'_> {
-    /// A member as a stream that outlives the archive, and its declared length. All streams share one
-    /// position in the file, so each must be done with before the next is opened.
-    pub fn member(&mut self, name: &str) -> Result<(Source, u64)> {
-        let index = self
-            .zip
-            .index_for_name(&format!("{name}.npy"))
-            .with_context(|| format!("it has no array {name:?}"))?;
-        let entry = self.zip.by_index_raw(index)?;
-        ensure!(!entry.encrypted(), "it is encrypted");
-        let mut file = self.file.try_clone()?;
-        file.seek(SeekFrom::Start(entry.data_start().context("a member has no data")?))?;
-        let packed = BufReader::new(file.take(entry.compressed_size()));
-        let bytes: Box<dyn Read + Send> = match entry.compression() {
-            CompressionMethod::Stored => Box::new(packed),
-            CompressionMethod::Deflated => Box::new(DeflateDecoder::new(packed)),
-            other => bail!("it is compressed by {other}, and NumPy uses only deflate"),
-        };
-        let checked = Checked(CrcReader::new(bytes), entry.crc32());
-        Ok((Source::unpacked(Box::new(checked), self.options.max_memory)?.0, entry.size()))
-    }
-
-    pub fn array(&mut self, name: &str) -> Result<Array> {
-        let (mut source, len) = self.member(name)?;
-        let Header { element, shape, .. } = Header::read(&mut source)?;
-        let declared = byte_len(&shape, element)?;
-        ensure!(
-            declared as u64 <= len,
-            "it is truncated: the shape {shape:?} of {name:?} needs {declared} bytes, and it has {len}"
-        );
-        Ok(Array { is_exact: true, ..super::open(self.member(name)?.0, self.options)? })
-    }
-}
+use crate::element::{Element, Slice, Stored};
+use crate::error::{Context, Result, ensure};
+use crate::reading::Numbers;
+use crate::source::produced;
+use crate::spool::Spool;
+use crate::table::side_by_side::{SideBySide, common_element};
+use crate::table::{Content, Picked, Table, check_width};
 
 pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Array> {
-    let file = source.into_file()?;
-    // A small buffer, which every seek empties: the members' streams move the file's position.
-    let zip = ZipArchive::new(BufReader::with_capacity(512, file.try_clone()?))?;
-    let all = zip.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<Vec<_>>>()?;
-    if let Some(refusal) = foreign::by_members(&all) {
-        bail!("{refusal}");
+    let mut archive = Archive::new(source.into_file()?, options)?;
+    if reading.name.is_none() && scipy::is_sparse(&archive) {
+        ensure!(
+            !reading.skips_columns(),
+            "{} is for tables, and this is one sparse matrix",
+            reading.skip_flag()
+        );
+        return scipy::open(&mut archive);
     }
-    let names = all.iter().filter_map(|name| name.strip_suffix(".npy")).map(String::from).collect();
-    let mut archive = Archive { zip, file, names, options };
-    if reading.name.is_none() && super::scipy::is_sparse(&archive) {
-        return super::scipy::open(&mut archive);
-    }
-    let mut parts = Vec::new();
-    for name in archive.names.clone() {
-        parts.push(match Header::read(&mut archive.member(&name)?.0) {
-            Ok(header) => Part::array(name, &header.shape),
-            // Strings and objects are passed over, but damage could hide the array that is meant.
-            Err(error) => {
-                io::copy(&mut archive.member(&name)?.0.take(options.max_memory), &mut io::sink())?;
-                Part { name, about: error.to_string(), fit: 0 }
+    let (names, mut notes) = (archive.names.clone(), Vec::new());
+    check_width(names.len(), options)?;
+    let described = names.iter().map(|name| members::describe(&mut archive, name));
+    let (columns, tallies): (Vec<_>, Vec<_>) = described.collect::<Result<_>>()?;
+    let mut shapes = columns.iter().filter(|it| it.content == Content::Numbers).map(|it| &it.shape);
+    let first = shapes.next();
+    let is_aligned = shapes.all(|shape| Some(shape) == first);
+    let table = Table { columns, reading, is_aligned };
+    let picked = table.choose(&mut |i| members::trend(&mut archive, &names[i]), &mut notes)?;
+    let array = match (&picked, picked.columns()) {
+        (&Picked::Vectors(i), _) if !tallies[i].is_empty() => {
+            let (mut spool, mut row) = (Spool::for_column(reading.numbers, &tallies[i])?, 0..);
+            members::for_each_string(&mut archive, &names[i], |text| {
+                let place = row.next().unwrap_or(0);
+                spool
+                    .push_vector(text)
+                    .with_context(|| format!("row {place} (counted from 0) of {:?}", names[i]))?;
+                Ok(true)
+            })?;
+            spool.finish()?
+        }
+        (_, &[only]) => archive.array(&names[only])?,
+        _ => side_by_side(&mut archive, &table.names(&picked), reading.numbers)?,
+    };
+    Ok(Array { notes, columns: table.names(&picked), ..array })
+}
+
+/// Arrays of one axis and the same length, as the columns of a matrix.
+fn side_by_side(archive: &mut Archive<'_>, names: &[String], numbers: Numbers) -> Result<Array> {
+    let elements = names.iter().map(|name| Ok(archive.array(name)?.element));
+    let common = common_element(&elements.collect::<Result<Vec<_>>>()?, numbers);
+    let shape = [archive.array(&names[0])?.shape[0], names.len()];
+    let mut columns = SideBySide::new(shape, common.bytes, archive.options);
+    for name in names {
+        archive.for_each_piece(name, |element, bytes| {
+            let (mut singles, mut doubles, mut converted) = (Vec::new(), Vec::new(), Vec::new());
+            if common.is_single() {
+                element.decode(bytes, &mut singles);
+                f32::slice(&singles).append_bytes(&mut converted);
+            } else if common.is_float() {
+                element.decode(bytes, &mut doubles);
+                f64::slice(&doubles).append_bytes(&mut converted);
+            } else {
+                let integers = bytes.chunks(element.bytes).flat_map(|entry| element.integer(entry));
+                converted.extend(integers.flat_map(i128::to_le_bytes));
             }
-        });
+            columns.push(&converted).map(|()| true)
+        })?;
     }
-    let mut notes = Vec::new();
-    let array = archive.array(&parts[choose(&parts, reading, &mut notes)?].name)?;
-    Ok(Array { notes, ..array })
+    Ok(Array::dense(shape, common, produced(move || columns.next_rows())))
 }
 
 struct Member(ZipWriter<StreamWriter<Outbox>>, Outbox);

@@ -4,39 +4,25 @@ use std::io::Read;
 
 use trapmat_core::internal::check_memory;
 
-use super::npz::Archive;
+use super::archive::Archive;
 use crate::codec::{Array, Contents};
 use crate::element::Element;
 use crate::error::{Context, Result, bail, ensure};
-use crate::source::read_exactly;
 use crate::sparse::Triples;
 
 pub fn is_sparse(archive: &Archive<'_>) -> bool {
     ["format", "shape", "data"].iter().all(|name| archive.names.iter().any(|it| it == name))
 }
 
-/// Passes the bytes of an array to `body`, some whole entries at a time, and returns their type.
+/// As [`Archive::for_each_piece`], for an array that will be held in memory.
 fn for_each_piece(
     archive: &mut Archive<'_>,
     name: &str,
     mut body: impl FnMut(Element, &[u8]) -> Result<()>,
 ) -> Result<Element> {
-    let Array { shape, element, contents: Contents::Dense(mut source), .. } =
-        archive.array(name)?
-    else {
-        bail!("{name:?} is not dense")
-    };
-    let (count, mut bytes) = (shape.iter().product::<usize>(), Vec::new());
+    let count = archive.array(name)?.shape.iter().product::<usize>();
     check_memory("the sparse matrix", 16 * count as u128, archive.options.max_memory)?;
-    for done in (0..count).step_by(1 << 16) {
-        read_exactly(&mut source, (count - done).min(1 << 16) * element.bytes, &mut bytes)?;
-        body(element, &bytes)?;
-    }
-    ensure!(
-        source.read(&mut [0])? == 0,
-        "it is damaged: {name:?} has more entries than it declares"
-    );
-    Ok(element)
+    archive.for_each_piece(name, |element, bytes| body(element, bytes).map(|()| true))
 }
 
 fn indices<I: TryFrom<i128>>(archive: &mut Archive<'_>, name: &str) -> Result<Vec<I>> {
@@ -118,5 +104,5 @@ pub fn open(archive: &mut Archive<'_>) -> Result<Array> {
             .try_for_each(|(&value, (row, col))| triples.push(row as usize, col as usize, value))
     })?;
     drop(places);
-    Ok(Array::new([rows, cols], element, Contents::Sparse(triples.finish()?)))
+    Ok(Array::new([rows, cols], element, Contents::Sparse(triples.finish(element)?)))
 }

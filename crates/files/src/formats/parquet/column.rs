@@ -1,215 +1,242 @@
-//! The numbers of one column, a few rows at a time.
+//! The values of one column of any type, a few rows at a time.
 
-use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::fs::File;
 
-use parquet::basic::{ConvertedType, LogicalType, Type};
-use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
-use parquet::data_type::DataType;
-use parquet::errors::{ParquetError, Result as ParquetResult};
-use parquet::file::reader::RowGroupReader;
-use parquet::schema::types::ColumnDescriptor;
+use parquet::data_type::{ByteArray, DataType};
+use parquet::file::metadata::FileMetaData;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescPtr;
+use trapmat_core::Options;
 
-use crate::error::{Result, bail, ensure, refusal};
+use super::pages::{Lengths, Pages};
+use crate::error::{Result, ensure};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Single,
-    Double,
-    Signed,
-    Unsigned,
+/// An open file.
+pub struct Parquet {
+    pub reader: SerializedFileReader<File>,
+    pub options: Options,
 }
 
-impl Kind {
-    /// `None` for text, dates, decimals and the like.
-    pub fn of(column: &ColumnDescriptor) -> Option<Self> {
-        use ConvertedType::{
-            INT_8, INT_16, INT_32, INT_64, NONE, UINT_8, UINT_16, UINT_32, UINT_64,
-        };
-        match (column.physical_type(), column.converted_type(), column.logical_type_ref()) {
-            (Type::FLOAT, ..) | (Type::FIXED_LEN_BYTE_ARRAY, _, Some(LogicalType::Float16)) => {
-                Some(Self::Single)
-            }
-            (Type::DOUBLE, ..) => Some(Self::Double),
-            (Type::BOOLEAN, ..)
-            | (Type::INT32 | Type::INT64, UINT_8 | UINT_16 | UINT_32 | UINT_64, _) => {
-                Some(Self::Unsigned)
-            }
-            (Type::INT32 | Type::INT64, INT_8 | INT_16 | INT_32 | INT_64, _)
-            | (Type::INT32 | Type::INT64, NONE, None) => Some(Self::Signed),
-            _ => None,
-        }
-    }
-
-    pub fn is_float(self) -> bool {
-        matches!(self, Self::Single | Self::Double)
-    }
-}
-
-/// An entry as it is stored, which loses nothing.
+/// One group of rows.
 #[derive(Clone, Copy)]
-pub enum Number {
-    Real(f64),
-    Integer(i128),
+pub struct Group {
+    pub number: usize,
+    pub first_row: usize,
+    pub rows: usize,
 }
 
-/// Runs `body`, and turns a panic of the library on a damaged file into an error.
-pub fn guarded<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
-    static HOOK: std::sync::Once = std::sync::Once::new();
-    HOOK.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !IS_GUARDED.get() {
-                usual(panic);
+impl Parquet {
+    pub fn about(&self) -> &FileMetaData {
+        self.reader.metadata().file_metadata()
+    }
+
+    pub fn leaf(&self, leaf: usize) -> ColumnDescPtr {
+        self.about().schema_descr().column(leaf)
+    }
+
+    /// The groups that have rows.
+    pub fn groups(&self) -> Vec<Group> {
+        let all = self.reader.metadata().row_groups().iter().enumerate().scan(
+            0,
+            |next, (number, group)| {
+                let group = Group { number, first_row: *next, rows: group.num_rows() as usize };
+                *next += group.rows;
+                Some(group)
+            },
+        );
+        all.filter(|group| group.rows > 0).collect()
+    }
+
+    /// A column in one group. Its rows should have `expected` entries, if that is known.
+    pub fn column(&self, group: Group, leaf: usize, expected: Option<usize>) -> Result<Column> {
+        let (rows, about) = (self.reader.get_row_group(group.number)?, self.leaf(leaf));
+        let (unread, name) =
+            (rows.metadata().column(leaf).num_values(), about.path().parts()[0].clone());
+        let lengths = Lengths {
+            name,
+            max_level: about.max_rep_level(),
+            expected,
+            next_row: group.first_row as u64,
+            len: 0,
+        };
+        let inner = rows.get_column_page_reader(leaf)?;
+        let pages = Pages {
+            inner,
+            left: unread.max(0) as u64,
+            max_memory: self.options.max_memory,
+            lengths,
+        };
+        Ok(Column {
+            reader: get_column_reader(about.clone(), Box::new(pages)),
+            about,
+            unread,
+            row: group.first_row,
+            end: group.first_row + group.rows,
+            batch: Batch::default(),
+        })
+    }
+
+    /// Calls `body` with the rows of a column, `count` at a time, until it returns false.
+    pub fn for_each_batch(
+        &self,
+        leaf: usize,
+        count: usize,
+        mut body: impl FnMut(&Column) -> Result<bool>,
+    ) -> Result<()> {
+        for group in self.groups() {
+            let mut column = self.column(group, leaf, None)?;
+            while column.read(count)? {
+                if !body(&column)? {
+                    return Ok(());
+                }
             }
-        }));
-    });
-    IS_GUARDED.set(true);
-    let outcome = catch_unwind(AssertUnwindSafe(body));
-    IS_GUARDED.set(false);
-    outcome.unwrap_or_else(|_| Err(refusal!("the .parquet file is damaged")))
-}
-
-/// The library allocates for as many values as a page declares, so each is checked first.
-struct Pages {
-    inner: Box<dyn PageReader>,
-    /// The values of the column that no page has had yet.
-    left: u64,
-    max_memory: u64,
-}
-
-impl Iterator for Pages {
-    type Item = ParquetResult<Page>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.get_next_page().transpose()
-    }
-}
-
-impl PageReader for Pages {
-    fn get_next_page(&mut self) -> ParquetResult<Option<Page>> {
-        let Some(page) = self.inner.get_next_page()? else { return Ok(None) };
-        let (count, bytes) = (u64::from(page.num_values()), page.buffer().len() as u64);
-        let is_dictionary = matches!(page, Page::DictionaryPage { .. });
-        if count > if is_dictionary { 8 * bytes } else { self.left } {
-            return Err(ParquetError::General("a page declares too many values".into()));
         }
-        if bytes.max(count) > self.max_memory {
-            return Err(ParquetError::General("a page passes the memory limit".into()));
-        }
-        self.left -= if is_dictionary { 0 } else { count };
-        Ok(Some(page))
+        Ok(())
+    }
+}
+
+/// The rows that were read last. Each entry has two levels, and a value if it is not missing.
+#[derive(Default)]
+pub struct Batch {
+    pub first_row: usize,
+    pub entries: usize,
+    /// The depth of the list that an entry continues, or 0 if it starts a row. None unless it has lists.
+    pub repetitions: Vec<i16>,
+    /// How many of the optional fields around an entry are there. None if it has no such field.
+    definitions: Vec<i16>,
+    /// The little-endian bytes of values that have `size` each, or else the strings.
+    pub numbers: Vec<u8>,
+    size: usize,
+    strings: Vec<ByteArray>,
+}
+
+impl Batch {
+    /// The values that are there.
+    pub fn values(&self) -> impl Iterator<Item = &[u8]> {
+        self.numbers.chunks_exact(self.size.max(1)).chain(self.strings.iter().map(ByteArray::data))
     }
 
-    fn peek_next_page(&mut self) -> ParquetResult<Option<PageMetadata>> {
-        self.inner.peek_next_page()
+    pub fn is_complete(&self) -> bool {
+        self.numbers.len() / self.size.max(1) + self.strings.len() == self.entries
     }
 
-    fn skip_next_page(&mut self) -> ParquetResult<()> {
-        self.inner.skip_next_page()
+    fn read<T: DataType>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        count: usize,
+    ) -> Result<(usize, Vec<T::T>)> {
+        let mut values = Vec::new();
+        let (rows, _, entries) = reader.read_records(
+            count,
+            Some(&mut self.definitions),
+            Some(&mut self.repetitions),
+            &mut values,
+        )?;
+        self.entries = entries;
+        Ok((rows, values))
     }
+
+    fn read_numbers<T: DataType, const N: usize>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        count: usize,
+        bytes: impl Fn(T::T) -> [u8; N],
+    ) -> Result<usize> {
+        let (rows, values) = self.read(reader, count)?;
+        (self.numbers, self.size) =
+            (Vec::from_iter(values.into_iter().map(bytes)).into_flattened(), N);
+        Ok(rows)
+    }
+
+    fn read_strings<T: DataType<T: Into<ByteArray>>>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        count: usize,
+    ) -> Result<usize> {
+        let (rows, values) = self.read(reader, count)?;
+        self.strings = values.into_iter().map(Into::into).collect();
+        Ok(rows)
+    }
+}
+
+/// One entry of a column.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub repetition: i16,
+    pub definition: i16,
+    pub value: Option<&'a [u8]>,
 }
 
 pub struct Column {
     reader: ColumnReader,
-    is_unsigned: bool,
-    name: String,
-    /// For each entry that was read last, 0 if it starts a row. It is empty unless rows are lists.
-    levels: Vec<i16>,
-    pub numbers: Vec<Number>,
-    /// The numbers that the file declares, less those that were read.
-    pub unread: i64,
+    pub about: ColumnDescPtr,
+    /// The entries that the file declares, less those that were read.
+    unread: i64,
+    /// The next row, and the first of the next group.
+    row: usize,
+    end: usize,
+    pub batch: Batch,
 }
 
 impl Column {
-    pub fn open(group: &dyn RowGroupReader, leaf: usize, max_memory: u64) -> Result<Self> {
-        let chunk = group.metadata().column(leaf);
-        let pages = Pages {
-            inner: group.get_column_page_reader(leaf)?,
-            left: chunk.num_values().max(0) as u64,
-            max_memory,
-        };
-        Ok(Self {
-            reader: get_column_reader(chunk.column_descr_ptr(), Box::new(pages)),
-            is_unsigned: Kind::of(chunk.column_descr()) == Some(Kind::Unsigned),
-            name: chunk.column_path().parts()[0].clone(),
-            levels: Vec::new(),
-            numbers: Vec::new(),
-            unread: chunk.num_values(),
-        })
-    }
-
-    /// Reads `count` rows, of which the first has the number `first`. Each must have `len` numbers,
-    /// if that is known.
-    pub fn read(&mut self, first: usize, count: usize, len: Option<usize>) -> Result<()> {
-        fn read<T: DataType>(
-            reader: &mut ColumnReaderImpl<T>,
-            count: usize,
-            to: (&mut Vec<i16>, &mut Vec<Number>),
-            number: impl Fn(T::T) -> Number,
-        ) -> Result<(usize, Vec<i16>, bool)> {
-            let (mut depths, mut values) = (Vec::new(), Vec::new());
-            let (rows, present, all) =
-                reader.read_records(count, Some(&mut depths), Some(to.0), &mut values)?;
-            to.1.extend(values.into_iter().map(number));
-            Ok((rows, depths, present == all))
+    /// Reads up to `most` more rows, and says whether there were any.
+    pub fn read(&mut self, most: usize) -> Result<bool> {
+        let (count, batch) = (most.min(self.end - self.row), &mut self.batch);
+        if count == 0 {
+            return Ok(false);
         }
-        let Self { reader, is_unsigned, name, levels, numbers, unread } = self;
-        levels.clear();
-        numbers.clear();
-        let to = (&mut *levels, &mut *numbers);
-        let integer = |signed: i128, unsigned: u64| {
-            Number::Integer(if *is_unsigned { unsigned.into() } else { signed })
-        };
-        let half = |bytes: &[u8]| {
-            bytes.try_into().map_or(f64::NAN, |bytes| half::f16::from_le_bytes(bytes).into())
-        };
-        let (rows, depths, is_complete) = match reader {
-            ColumnReader::BoolColumnReader(it) => {
-                read(it, count, to, |x| Number::Integer(x.into()))
-            }
-            ColumnReader::Int32ColumnReader(it) => {
-                read(it, count, to, |x| integer(x.into(), (x as u32).into()))
-            }
-            ColumnReader::Int64ColumnReader(it) => {
-                read(it, count, to, |x| integer(x.into(), x as u64))
-            }
-            ColumnReader::FloatColumnReader(it) => read(it, count, to, |x| Number::Real(x.into())),
-            ColumnReader::DoubleColumnReader(it) => read(it, count, to, Number::Real),
-            ColumnReader::FixedLenByteArrayColumnReader(it) => {
-                read(it, count, to, |x| Number::Real(half(x.data())))
-            }
-            _ => bail!("column {name:?} holds no numbers"),
+        batch.repetitions.clear();
+        batch.definitions.clear();
+        let rows = match &mut self.reader {
+            ColumnReader::BoolColumnReader(it) => batch.read_numbers(it, count, |x| [x.into()]),
+            ColumnReader::Int32ColumnReader(it) => batch.read_numbers(it, count, i32::to_le_bytes),
+            ColumnReader::Int64ColumnReader(it) => batch.read_numbers(it, count, i64::to_le_bytes),
+            ColumnReader::FloatColumnReader(it) => batch.read_numbers(it, count, f32::to_le_bytes),
+            ColumnReader::DoubleColumnReader(it) => batch.read_numbers(it, count, f64::to_le_bytes),
+            ColumnReader::Int96ColumnReader(it) => batch.read_numbers::<_, 12>(it, count, |x| {
+                std::array::from_fn(|i| x.data()[i / 4].to_le_bytes()[i % 4])
+            }),
+            ColumnReader::ByteArrayColumnReader(it) => batch.read_strings(it, count),
+            ColumnReader::FixedLenByteArrayColumnReader(it) => batch.read_strings(it, count),
         }?;
+        (batch.first_row, self.row, self.unread) =
+            (self.row, self.row + rows, self.unread - batch.entries as i64);
+        let name = &self.about.path().parts()[0];
         ensure!(
             rows == count,
             "it is truncated or damaged: column {name:?} ends after {} rows",
-            first + rows
+            self.row
         );
-        if !is_complete {
-            // An entry that is there has the greatest depth.
-            let deepest = depths.iter().max().filter(|_| !numbers.is_empty());
-            let place = depths.iter().position(|depth| Some(depth) != deepest).unwrap_or(0);
-            let row = levels.get(..=place).map_or(place, |before| {
-                before.iter().filter(|&&level| level == 0).count().saturating_sub(1)
-            });
-            bail!(
-                "row {} (counted from 0) of column {name:?} has a missing value or an empty list",
-                first + row
-            );
-        }
-        *unread -= numbers.len() as i64;
-        let lengths = levels.chunk_by(|_, &level| level != 0).map(<[i16]>::len);
-        if let Some((len, (row, found))) =
-            len.and_then(|len| Some((len, lengths.enumerate().find(|it| it.1 != len)?)))
-        {
-            bail!(
-                "row {} (counted from 0) of column {name:?} has {found} numbers, and the first has {len}",
-                first + row
-            );
-        }
-        Ok(())
+        ensure!(
+            self.row < self.end || self.unread == 0,
+            "it is damaged: column {name:?} has other values than it declares"
+        );
+        Ok(true)
+    }
+
+    /// The entries of the last rows.
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        let (batch, mut values) = (&self.batch, self.batch.values());
+        (0..batch.entries).map(move |i| {
+            let [repetition, definition] =
+                [&batch.repetitions, &batch.definitions].map(|it| it.get(i).copied().unwrap_or(0));
+            let value = if definition == self.about.max_def_level() { values.next() } else { None };
+            Entry { repetition, definition, value }
+        })
+    }
+
+    /// The words for the row of entry `i` of the last rows.
+    pub fn place(&self, i: usize) -> String {
+        let starts = self.entries().take(i + 1).filter(|entry| entry.repetition == 0).count();
+        let (row, name) =
+            (self.batch.first_row + starts.saturating_sub(1), &self.about.path().parts()[0]);
+        format!("row {row} (counted from 0) of column {name:?}")
+    }
+
+    /// The first entry of the last rows that starts a second list in its row.
+    pub fn second_list(&self) -> Option<usize> {
+        let deepest = self.about.max_rep_level();
+        self.batch.repetitions.iter().position(|level| (1..deepest).contains(level))
     }
 }

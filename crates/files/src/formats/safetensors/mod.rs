@@ -3,21 +3,22 @@
 #[cfg(feature = "safetensors")]
 mod tensors;
 
-use crate::codec::{Codec, Mark};
+use crate::codec::{Codec, Holds, Mark};
+#[cfg(feature = "safetensors")]
+use tensors::{create, open};
+
+#[cfg(not(feature = "safetensors"))]
+crate::codec::missing_codec!(".safetensors", "safetensors");
 
 pub const SAFETENSORS: Codec = Codec {
-    name: "safetensors",
-    about: "Named tensors, as PyTorch and Hugging Face keep them",
-    mark: Mark::Signature(|start| {
-        matches!(start, [_, _, _, _, 0, 0, 0, 0, b'{', b'"' | b'}' | b' ', ..])
-    }),
-    has_names: true,
-    #[cfg(feature = "safetensors")]
-    open: tensors::open,
-    #[cfg(feature = "safetensors")]
-    create: Some(tensors::create),
-    #[cfg(not(feature = "safetensors"))]
-    open: |_| Err(crate::error::missing(".safetensors", "safetensors")),
-    #[cfg(not(feature = "safetensors"))]
-    create: Some(|_, _, _| Err(crate::error::missing(".safetensors", "safetensors"))),
+    holds: Holds::Arrays,
+    create: Some(create),
+    ..Codec::new(
+        "safetensors",
+        "Named tensors, as PyTorch and Hugging Face keep them",
+        Mark::ShortSignature(|start| {
+            matches!(start, [_, _, _, _, 0, 0, 0, 0, b'{', b'"' | b'}' | b' ', ..])
+        }),
+        open,
+    )
 };

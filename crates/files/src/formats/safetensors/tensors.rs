@@ -5,11 +5,11 @@ use std::io::{Read, Seek, SeekFrom};
 use safetensors::tensor::{Dtype, Metadata, TensorInfo};
 use trapmat_core::internal::check_memory;
 
-use crate::choice::{Part, choose};
 use crate::codec::{Array, Encoder, Opening, Raw, byte_len};
 use crate::element::Element;
 use crate::error::{Context, Result, ensure, refusal};
 use crate::source::{fill, produced, read_exactly};
+use crate::table::{Column, Table, Trend};
 
 /// Each type with its name in NumPy. A `bf16` is read as the `f32` whose upper half it is.
 const TYPES: [(Dtype, &str); 13] = [
@@ -52,12 +52,11 @@ pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Arr
 
     let mut tensors = Vec::from_iter(metadata.tensors());
     tensors.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    let (parts, mut notes) = (
-        Vec::from_iter(tensors.iter().map(|(name, info)| Part::array(name, &info.shape))),
-        Vec::new(),
-    );
+    let columns = tensors.iter().map(|(name, info)| Column::array(name, &info.shape)).collect();
+    let (table, mut notes) = (Table { columns, reading, is_aligned: false }, Vec::new());
+    let picked = table.choose(&mut |_| Ok(Trend::default()), &mut notes)?;
     let (name, TensorInfo { dtype, shape, data_offsets: (start, end) }) =
-        &tensors[choose(&parts, reading, &mut notes)?];
+        &tensors[picked.columns()[0]];
     let descr = TYPES.iter().find(|(known, _)| known == dtype).map(|(_, descr)| descr);
     let element = descr
         .with_context(|| format!("{name:?} has the type {dtype:?}; save it after .float()"))?
@@ -76,7 +75,7 @@ pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Arr
         ),
         _ => Array::dense(&shape[..], element, entries),
     };
-    Ok(Array { notes, ..array })
+    Ok(Array { notes, columns: table.names(&picked), ..array })
 }
 
 pub fn create(element: Element, shape: &[usize], to: &mut Vec<u8>) -> Result<Box<dyn Encoder>> {

@@ -1,13 +1,13 @@
 //! Which character separates the cells.
 
+use super::cells::{all_cells, split};
 use crate::error::{Result, bail};
-
-use super::cell::{is_number, is_number_like};
-use super::line::{Line, split};
+use crate::lines::Line;
 use crate::reading::{Numbers, Reading};
+use crate::table::cell::{is_number, is_number_like, real};
 
 /// In the order that wins a tie.
-const CANDIDATES: [char; 5] = ['\t', ';', '|', ',', ' '];
+pub const CANDIDATES: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// The characters that are in numbers when the lines are split there, with their delimiters.
 fn coverage(lines: &[Line], delimiter: char) -> usize {
@@ -31,7 +31,7 @@ fn is_single_column(lines: &[Line], numbers: Numbers) -> Result<bool> {
     let is_data = |line: &&Line| split(&line.text, ',').iter().all(|cell| is_number_like(cell));
     let data: Vec<_> = lines.iter().filter(is_data).collect();
     let is_one_number = |line: &&Line| {
-        super::cell::real(line.text.trim(), ',').is_some()
+        real(line.text.trim(), ',').is_some()
             && !line.text.contains('.')
             && !line.text.trim().ends_with(',')
     };
@@ -62,7 +62,7 @@ pub fn detect(lines: &[Line], reading: &Reading, numbers: Numbers) -> Result<cha
         CANDIDATES.into_iter().filter(|&c| may_be(c) && (reading.decimal != Some(c) || quotes));
     let splits = |c: char| {
         lines.iter().any(|line| {
-            split(&line.text, c).len() > 1
+            all_cells(&line.text, c).nth(1).is_some()
                 && line.text.split(c).any(|cell| is_number_like(cell.trim()))
         })
     };

@@ -1,10 +1,9 @@
 //! Text that holds numbers and is no table. Read as one, it would give the wrong numbers.
 
 use crate::error::{Result, ensure};
-
-use super::cell::is_number;
-use super::line::Line;
+use crate::lines::Line;
 use crate::reading::Reading;
+use crate::table::cell::is_number;
 
 /// Refuses the banner of a Matrix Market file, however its writer spelled it.
 pub fn check_line(text: &str) -> Result<()> {

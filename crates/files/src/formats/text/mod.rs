@@ -3,38 +3,34 @@
 //!
 //! The numbers go to a temporary file, so the whole text is checked before any of it is used.
 
-mod advice;
-mod cell;
+mod cells;
 mod convert;
 mod delimiter;
 mod dialects;
 mod layout;
-mod line;
 mod lists;
-mod parser;
-mod suspects;
+mod numbers;
+mod records;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod write;
 
 use std::fs::File;
-use std::io::{BufWriter, Seek};
 
 use trapmat_core::Options;
 
-use crate::codec::{Array, Codec, Create, Mark, Opening};
-use crate::element::{Element, Stored};
-use crate::error::{Result, ensure};
-use crate::lines::for_each_line;
-use crate::reading::{Numbers, Reading};
-use crate::source::temporary;
+use crate::codec::{Array, Codec, Create, Holds, Mark, Opening};
+use crate::error::Result;
+use crate::lines::{Line, for_each_line};
+use crate::reading::Reading;
 use layout::Layout;
-use line::{Line, is_comment};
-use parser::Parser;
+use records::{Text, is_comment};
+use rows::Rows;
 
 /// The three are read alike.
 const fn codec(name: &'static str, about: &'static str, create: Create) -> Codec {
-    Codec { name, about, mark: Mark::Text, has_names: true, open, create: Some(create) }
+    Codec { holds: Holds::Lines, create: Some(create), ..Codec::new(name, about, Mark::Text, open) }
 }
 
 pub const CSV: Codec = codec("csv", "Text with commas", write::create::<','>);
@@ -52,7 +48,7 @@ const SAMPLE_BYTES: usize = 1 << 20;
 /// The sample, without comments and blank lines, and the delimiter that Excel's `sep=` line names.
 fn sample(file: &File, reading: &Reading, options: &Options) -> Result<(Vec<Line>, Option<char>)> {
     let (mut lines, mut bytes, mut declared) = (Vec::new(), 0, None);
-    for_each_line(file, options, |number, text| {
+    for_each_line(file, options, |&Line { number, ref text, .. }| {
         dialects::check_line(text)?;
         if let Some(rest) = text.trim_matches('"').strip_prefix("sep=").filter(|_| number == 1) {
             declared = rest.chars().next();
@@ -60,57 +56,54 @@ fn sample(file: &File, reading: &Reading, options: &Options) -> Result<(Vec<Line
             && !is_comment(text, reading)
             && !text.trim_matches([' ', '\t', ',', ';', '|', '"']).is_empty()
         {
+            let end = (0..=SAMPLE_BYTES.min(text.len())).rfind(|&i| text.is_char_boundary(i));
             bytes += text.len();
-            lines.push(Line { number, text: text.into() });
+            lines.push(Line { number, text: text[..end.unwrap_or(0)].into(), ..Line::default() });
         }
         Ok(lines.len() < 8 || (lines.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES))
     })?;
-    dialects::check_sample(&lines, reading)?;
     Ok((lines, declared))
 }
 
-fn parse(file: &File, reading: &Reading, options: &Options) -> Result<Array> {
-    if let Some(array) = lists::parse(file, reading, options)? {
-        return Ok(Array { answer_in: Some(CSV.name), ..array });
-    }
-    ensure!(
-        reading.name.is_none(),
-        "{} picks a column of lists, and this text has none",
-        reading.name_flag()
-    );
-    let numbers = reading.numbers;
+/// How the text is cut into cells, and where its rows are.
+fn detect<'a>(file: &'a File, reading: &'a Reading, options: &'a Options) -> Result<Rows<'a>> {
     let (lines, declared) = sample(file, reading, options)?;
-    let delimiter = reading
-        .delimiter
-        .or(declared)
-        .map_or_else(|| delimiter::detect(&lines, reading, numbers), Ok)?;
-    let mut layout = Layout::detect(&lines, delimiter, reading)?;
-    let mut notes = std::mem::take(&mut layout.notes);
-    let kept = match &reading.skip_columns {
-        Some(columns) => columns.others(layout.width)?,
-        None if layout.has_row_names => {
-            notes.push(format!(
-                "column 1 has no name, so it is left out as an index; `{} none` keeps it",
-                reading.skip_flag()
-            ));
-            (1..layout.width).collect()
-        }
-        None => (0..layout.width).collect(),
+    let skipped = reading.skip_lines.unwrap_or(0).max(declared.is_some().into());
+    let text = Text {
+        file,
+        reading,
+        options,
+        skipped,
+        delimiter: ' ',
+        has_vectors: false,
+        is_trial: false,
     };
-    let cols = kept.len();
-    let mut entries = BufWriter::new(temporary()?);
-    let (rows, first_gap) = Parser { file, reading, options, delimiter, layout, kept }
-        .convert(numbers, &mut entries)?;
-    notes.extend(first_gap.map(|gap| {
-        format!("line {} lies between rows and is empty; such lines give no row", gap.line)
-    }));
-    let mut entries = entries.into_inner().map_err(|error| error.into_error())?;
-    entries.rewind()?;
-    let answer_in = Some(match delimiter {
-        '\t' => TSV.name,
+    let given = reading.delimiter.or(declared);
+    // With no tab in the file, a cut at tabs tries each line as one cell.
+    let may_be = |c: &char| ",\t".contains(*c) || lines.iter().any(|line| line.text.contains(*c));
+    let delimiters = given.map_or_else(|| ",\t;|".chars().filter(may_be).collect(), |it| vec![it]);
+    let lists = lists::detect(text, &delimiters);
+    // A whole list on each line is JSON too, and is read all the same.
+    if !matches!(lists, Some((.., true)))
+        || lines.first().is_some_and(|line| !line.text.contains(']'))
+    {
+        dialects::check_sample(&lines, reading)?;
+    }
+    if let Some((text, layout, _)) = lists {
+        return Ok(Rows { text, layout });
+    }
+    let delimiter =
+        given.map_or_else(|| delimiter::detect(&lines, reading, reading.numbers), Ok)?;
+    let text = Text { delimiter, ..text };
+    Ok(Rows { text, layout: Layout::detect(&text.sample(SAMPLE_LINES)?, reading)? })
+}
+
+fn parse(file: &File, reading: &Reading, options: &Options) -> Result<Array> {
+    let rows = detect(file, reading, options)?;
+    let answer_in = Some(match rows.text.delimiter {
+        '\t' if !rows.text.has_vectors => TSV.name,
         ' ' => TXT.name,
         _ => CSV.name,
     });
-    let element = if numbers == Numbers::Reals { f64::ELEMENT } else { Element::WIDE_INTEGER };
-    Ok(Array { answer_in, notes, first_gap, ..Array::dense([rows, cols], element, entries) })
+    Ok(Array { answer_in, ..rows.convert()? })
 }

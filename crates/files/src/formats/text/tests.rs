@@ -7,7 +7,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::codec::Contents;
-use crate::reading::{Answer, Columns};
+use crate::element::{Element, Stored};
+use crate::reading::{Answer, Columns, Numbers};
 
 /// The reading that the command's flags stand for.
 fn reading(flags: &str, numbers: Numbers) -> Reading {
@@ -19,6 +20,8 @@ fn reading(flags: &str, numbers: Numbers) -> Reading {
             "--decimal" => reading.decimal = value.parse().ok(),
             "--header" => reading.header = answer,
             "--comments" => reading.comments = answer,
+            "--multiline" => reading.multiline = answer,
+            "--empty-rows" => reading.skip_empty_rows = true,
             "--skip-lines" => reading.skip_lines = value.parse().ok(),
             "--skip-columns" => reading.skip_columns = Columns::parse(value).ok(),
             _ => panic!("unknown flag {flag}"),
@@ -71,7 +74,10 @@ fn saved_forms_give_the_clean_result() {
         CLEAN.replace(',', "   ").replace('\n', " \n  "),
         CLEAN.replace(',', ", "),
         CLEAN.replace(',', "|"),
-        CLEAN.replace('\n', ",\n,,,\n\n"),
+        CLEAN.replace('\n', ",\n\n") + ",,,\n,,,\n",
+        numbered(["cat", "\"a, \"\"b\"\"\nc\"", "5\" disk"], ","),
+        format!("text,0,1,2\n{}", numbered(["a", "\"#b, c\"", "2024-01-05"], ",")),
+        format!("a,b,c,note\n{}", CLEAN.replace('\n', ",\n").replace("-9.5,", "-9.5,see above")),
         CLEAN.replace('-', "−").replace("6e−", "6E-"),
         CLEAN.replace("1234.5", "\"1,234.5\""),
         european.replace("1234,5", "1.234,5"),
@@ -139,8 +145,13 @@ fn ambiguity_stops_until_a_flag_settles_it() {
         ("1,0.5\n2,0.7\n3,0.1", "column 1", "--skip-columns none", 2, 1.0),
         ("a,b,label\n5,3,1", "column 3", "--skip-columns 3", 2, 5.0),
         ("0.5,0.2,1\n0.7,0.3,0\n0.1,0.9,1", "column 3", "--skip-columns 3", 2, 0.5),
-        ("cat,0.5,1.5\ndog,0.7,2.5", "line 1, column 1", "--skip-columns 1", 2, 0.5),
-        ("a,b,c\n1.5,2.5,", "column 3", "--skip-columns none", 2, 1.5),
+        ("a,b,c\n1.5,2.5,", "column 3", "--skip-columns 3", 2, 1.5),
+        ("1.5,2.5\n,\n3.5,0.5", "line 2", "--empty-rows skip", 2, 1.5),
+        (",\n1.5,2.5\n3.5,0.5", "line 1", "--empty-rows skip", 2, 1.5),
+        ("a\n\n1.5\n0.5", "line 2", "--empty-rows skip", 1, 1.5),
+        ("\"a\t1.5\t2.5\nb\"\t3.5\t0.5", "lines 1 to 2", "--multiline no", 2, 1.5),
+        ("\"a\t1.5\t2.5\nb\"\t3.5\t0.5", "lines 1 to 2", "--multiline yes", 2, 3.5),
+        ("text,0,1\na,7,3\nb,2,5", "line 1", "--header yes", 2, 7.0),
         ("2000,2005,2010\n0.1,0.3,0.2\n0.5,0.1,0.7", "line 1", "--header yes", 3, 0.1),
         ("4.5,5.0,5.5\n0.1,0.3,0.2\n0.5,0.1,0.7", "line 1", "--header no", 3, 4.5),
         (",400.5,401.5\n0,0.1,0.2\n1,0.3,0.4", "line 1", "--header yes", 2, 0.1),
@@ -151,10 +162,8 @@ fn ambiguity_stops_until_a_flag_settles_it() {
         ("0,1,0,1\n0.5,0.1,0.7,1.0\n0.2,0.4,0.9,2.0", "line 1", "--header yes", 4, 0.5),
         ("7\n0.5\n0.2", "line 1", "--header yes", 1, 0.5),
         ("5,6\n0.5,1e-3\n0.2,0.1", "line 1", "--header yes", 2, 0.5),
-        (",a,name,b\n0,9.5,x,8.5\n1,1.5,y,2.5", "column 3", "--skip-columns 1,3", 2, 9.5),
-        ("id,name,a,b\n7,x,9.5,8.5\n3,y,1.5,2.5", "column 2", "--skip-columns 1,2", 2, 9.5),
+        ("id,name,a,b\n7,x,9.5,8.5\n3,y,1.5,2.5", "column 1", "--skip-columns 1", 2, 9.5),
         ("id,a,label\n7,9.5,1\n3,1.5,0", "column 3", "--skip-columns 1,3", 1, 9.5),
-        ("2024-01-05,9.5,x\n2024-01-06,1.5,y", "column 1", "--skip-columns 1,3", 1, 9.5),
         ("2024 results\n1 5 3\n9 2 6\n4 4 4", "line 1", "--skip-lines 1", 3, 1.0),
     ];
     for (text, place, flag, width, first) in cases {
@@ -169,6 +178,20 @@ fn ambiguity_stops_until_a_flag_settles_it() {
 }
 
 #[test]
+fn columns_of_words_are_left_out_with_or_without_a_flag() {
+    for (text, flag, width, first) in [
+        ("cat,0.5,1.5\ndog,0.7,2.5", "--skip-columns 1", 2, 0.5),
+        (",a,name,b\n0,9.5,x,8.5\n1,1.5,y,2.5", "--skip-columns 1,3", 2, 9.5),
+        ("2024-01-05,9.5,x\n2024-01-06,1.5,y", "--skip-columns 1,3", 1, 9.5),
+    ] {
+        for flags in ["", flag] {
+            assert_eq!(read(text, flags).map(|it| (it.0, it.1[0])), Ok((width, first)), "{text:?}");
+        }
+    }
+    assert_eq!(read("a,b,c\n1.5,2.5,", "--skip-columns none"), Ok((2, vec![1.5, 2.5])));
+}
+
+#[test]
 fn damage_is_refused_by_its_line() {
     let cases = [
         ("NA,NA\n1.5,2", "line 1"),
@@ -177,6 +200,11 @@ fn damage_is_refused_by_its_line() {
         ("1.5,2,3\r\n\r\n4,,5", "line 3, column 2"),
         ("1.5,2,3\n4,5\n6,7,8", "line 2 has 2"),
         ("1.5,2,\n4,5,6\n6,7,8", "line 1 has 2"),
+        ("name,a,b\ncat,,\ndog,1.5,2.5", "line 2"),
+        ("cat,,\ndog,1.5,2.5", "line 1"),
+        ("\"[0.5, 1.5]\",\"a\"\n\"[0.5, 1.5]\",\"cut", "truncated"),
+        ("1,oops\n2,\"[0.5, 1.5]\"", "line 1"),
+        ("1\t[0.5, 1.5]\n2\t[0.5, 1.5]\n3\t[0.5]", "line 3"),
         ("1.5;2\n2,5;3", "line 2, column 1"),
         ("1.5,nan", "column 2"),
         ("1.5,1e999", "column 2"),
@@ -202,7 +230,7 @@ fn no_advice_drops_data() {
         ("nan,1.5\n3.5,4.5", "line 1, column 1"),
         ("1.5,,2.5\n3.5,4.5,5.5", "line 1, column 2"),
         ("a,b,c\n1.5,2.5,\n3.5,4.5,5.5\n1.5,1.5,1.5", "column 3 is empty"),
-        ("a,b,c\n1.5,2.5,\n3.5,4.5,\n1.5,1.5,1.5", "line 2, column 3"),
+        ("a,b,c\n1.5,2.5,\n3.5,4.5,\n1.5,1.5,1.5", "column 3 is empty"),
         ("a,b\n1.5,oops\n3.5,4.5", "line 2, column 2"),
         ("1.5,2.5\n3.5,4.5,5.5\n1.5,1.5,1.5", "line 1 has 2"),
         ("a,b\n1.5,12%\n2.5,15%", "no unit"),

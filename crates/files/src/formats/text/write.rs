@@ -18,7 +18,11 @@ pub fn create<const SEPARATOR: char>(
     shape: &[usize],
     _: &mut Vec<u8>,
 ) -> Result<Box<dyn Encoder>> {
-    Ok(Box::new(Text { separator: SEPARATOR, cols: shape.last().copied().unwrap_or(1), col: 0 }))
+    Ok(Box::new(Text {
+        separator: SEPARATOR,
+        cols: shape.last().copied().unwrap_or(1).max(1),
+        col: 0,
+    }))
 }
 
 impl Encoder for Text {
