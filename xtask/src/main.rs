@@ -4,6 +4,7 @@ mod bench;
 mod compat;
 mod depth;
 mod figures;
+mod fuzz;
 mod machines;
 mod plot;
 mod report;
@@ -24,6 +25,8 @@ enum Task {
     Compat(compat::Arguments),
     /// Search for the deepest walks that can be detected, and redraw the book's figures of that
     Depth,
+    /// Fuzz the readers of files and the keys; needs a C++ compiler, and Python with SciPy and pyarrow
+    Fuzz(fuzz::Arguments),
     /// Test on emulated older CPUs and on ARM, and under valgrind
     Machines(machines::Arguments),
 }
@@ -33,6 +36,7 @@ fn main() -> Result<()> {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Compat(arguments) => compat::run(&arguments),
         Task::Depth => depth::run(),
+        Task::Fuzz(arguments) => fuzz::run_all(&arguments),
         Task::Machines(arguments) => machines::run(&arguments),
         Task::Book => shell::run(shell::command("mdbook").args(["build", "docs"])),
     }

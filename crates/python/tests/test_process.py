@@ -73,6 +73,28 @@ except KeyboardInterrupt:
     assert python(program) == "stopped (2, 1)"
 
 
+@on_unix
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_ctrl_c_leaves_each_row_of_an_in_place_product_whole(python, order):
+    program = f"""
+import os, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+r, row = trapmat.rotation(512, seed=1, walk="kac"), np.arange(512.0)
+product, x = r.apply(row), np.array(np.broadcast_to(row, (100_000, 512)), order="{order}")
+def interrupt():
+    while x[0, 1] == 1 and x[50_000, 1] == 1:
+        pass
+    os.kill(os.getpid(), signal.SIGINT)
+threading.Thread(target=interrupt).start()
+try:
+    r.apply(x, out=x)
+except KeyboardInterrupt:
+    left, done = (x == row).all(axis=1), (x == product).all(axis=1)
+    print(left.any(), done.any(), (left | done).all())
+"""
+    assert python(program) == "True True True"
+
+
 def test_the_memory_limit_can_be_set(python):
     program = """
 g = trapmat.gaussian(100, 100, seed=1)

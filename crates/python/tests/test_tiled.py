@@ -60,3 +60,16 @@ def test_pieces_give_the_bits_of_the_whole(dtype):
 def test_refusals(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_multiple_keeps_the_sparse_product():
+    wide = trapmat.tiled_gaussian(64, 10**10, seed=1)
+    row = sp.csr_array(([1.5], ([0], [10**10 - 7])), shape=(1, 10**10))
+    assert_allclose((2 * wide).apply(row), 2 * wide.apply(row))
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.float32, np.float64])
+def test_an_empty_range_has_empty_products(dtype):
+    empty = G.columns(5, 5)
+    assert_array_equal(empty.apply(np.ones((3, 0), dtype)), np.zeros((3, 12)))
+    assert empty.T.apply(np.ones((3, 12), dtype)).shape == (3, 0)

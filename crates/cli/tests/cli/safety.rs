@@ -112,16 +112,17 @@ fn a_closed_pipe_does_not_lose_the_key() {
 }
 
 #[test]
-fn a_row_that_is_left_out_gets_a_note() {
+fn an_empty_row_is_left_out_only_by_a_flag() {
     let folder = Folder::new();
     for text in ["a,b\n1.5,2.5\n,\n3.5,4.5", "y\n1.5\n\"\"\n3.5", "y\n1.5\n\n3.5\n0.5"] {
         folder.write("in.csv", text);
-        let run = folder.run("project in.csv --dim 1 -o out.npy");
-        assert!(run.status == 0 && run.stderr.contains("line 3 lies between"), "{}", run.stderr);
+        folder.fails("project in.csv --dim 1 -o out.npy", "line 3 is empty");
+        let run = folder.run("project in.csv --dim 1 --empty-rows skip -o out.npy");
+        assert!(run.status == 0 && run.stderr.contains("the first is line 3"), "{}", run.stderr);
     }
     folder.write("b.csv", "y\n1.5\n3.5\n\n0.5");
-    folder.fails("lstsq in.csv b.csv -o x.npy", "their rows may not match");
-    folder.write("in.csv", "1.5,2.5\n\n# a remark\n3.5,4.5\n,\n");
+    folder.fails("lstsq in.csv b.csv --empty-rows skip -o x.npy", "their rows may not match");
+    folder.write("in.csv", "1.5,2.5\n\n# a remark\n3.5,4.5\n\n");
     folder.ok("project in.csv --dim 1 -o out.npy");
 }
 

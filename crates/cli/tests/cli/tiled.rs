@@ -45,3 +45,15 @@ fn a_very_wide_input_is_told_of_the_flag() {
     folder.write("x.npy", npy("<f4", false, &[0, 1 << 29], &[]));
     folder.fails("project x.npy --dim 9 -o y.npy", "--tiled");
 }
+
+#[test]
+fn a_key_with_no_columns_is_refused() {
+    let folder = Folder::new();
+    let empty = TiledSpec::projection(2, 100, 1).unwrap().columns(5..5).unwrap();
+    folder.write("k.json", trapmat::Key::from(empty).to_json());
+    folder.write("x.mtx", "%%MatrixMarket matrix coordinate real general\n3 2 1\n1 1 5\n");
+    folder.write_f64("x.npy", &[3, 2], &numbers(6));
+    for (input, output) in [("x.mtx", "y.npy"), ("x.npy", "y.csv"), ("x.npy", "y.fvecs")] {
+        folder.fails(&format!("apply k.json {input} --transpose -o {output}"), "no entries");
+    }
+}

@@ -140,7 +140,7 @@ fn ambiguity_stops_until_a_flag_settles_it() {
         ("0,1,2\n9,4,7", "line 1", "--header yes", 3, 9.0),
         ("0,1,2\n9,4,7", "line 1", "--header no", 3, 0.0),
         ("0\n9.5\n4.5", "line 1", "--header yes", 1, 9.5),
-        ("x,2020\n9.5,4.5", "line 1, column 1", "--header yes", 2, 9.5),
+        ("x,2020\n9.5,4.5", "line 1", "--header yes", 2, 9.5),
         ("1,0.5\n2,0.7\n3,0.1", "column 1", "--skip-columns 1", 1, 0.5),
         ("1,0.5\n2,0.7\n3,0.1", "column 1", "--skip-columns none", 2, 1.0),
         ("a,b,label\n5,3,1", "column 3", "--skip-columns 3", 2, 5.0),
