@@ -57,6 +57,7 @@ fn fuzz_readers(targets: &[&str], seconds: u32) -> Result<()> {
             "-timeout=20",
             "-rss_limit_mb=3000",
             "-verbosity=0",
+            "-print_funcs=0",
             "-print_final_stats=1",
         ]))?;
     }

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import scipy.sparse as sp
-from command import IDS, TABLES, TEXTS, X, entries, project, run, same, save
+from command import IDS, TABLES, TEXTS, X, advised, entries, project, run, same, save
 
 KEEPING = ["csv", "tsv", "jsonl", "parquet"]
 
@@ -61,6 +61,38 @@ def test_the_part_that_does_not_fit_is_named(extension):
         assert f"part-3.{extension}" in project(save(columns, extension, "d/part-3") and "d", 2)
     Path(f"d/part-3.{extension}").write_text("no table\nat all\n")
     assert f"part-3.{extension}" in project("d", 2)
+
+
+def test_a_partition_is_never_a_marker():
+    frame = pd.DataFrame({"license": ["a.md"] * 3 + ["b"] * 4, "v": list(X)})
+    frame.to_parquet("d", partition_cols=["license"])
+    same("d", X)
+
+
+def test_a_label_that_is_constant_in_each_part_and_a_part_with_one_missing_vector():
+    Path("d").mkdir()
+    for label in range(2):
+        save({**entries(X[:, :4]), "y": [label] * 7}, "csv", f"d/{label}")
+    same(advised("d"), np.tile(X[:, :4], (2, 1)))
+    save({"v": [None]}, "csv", "d/2")
+    assert "2.csv" in project("d --skip-columns 5", 2)
+
+
+@pytest.mark.parametrize("extension", ["jsonl", "parquet"])
+def test_a_part_with_no_value_of_a_kept_column(extension):
+    Path("d").mkdir()
+    lacking = {"t": [None]} if extension == "parquet" else {}
+    for number, texts in enumerate([lacking, {"t": ["a"]}, lacking]):
+        save({**texts, "v": X[:1].tolist()}, extension, f"d/{number}")
+    assert kept("d", "t", "parquet")[0] == {"t": [None, "a", None]}
+    assert '"u"' in run("project d --dim 1 --keep-columns u -o u.jsonl", 2)
+
+
+def test_json_parts_from_dask_may_order_their_fields_differently():
+    Path("d").mkdir()
+    Path("d/0.part").write_text('{"id": 7, "a": 0.5, "b": 1.5}\n')
+    Path("d/1.part").write_text('{"b": 3.5, "a": 2.5}\n')
+    same(advised("d"), [[0.5, 1.5], [2.5, 3.5]])
 
 
 def test_folders_of_arrays():

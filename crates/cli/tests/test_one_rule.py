@@ -76,6 +76,14 @@ def test_nothing_stands_in_for_vectors_that_cannot_be_read(extension, vectors, o
 
 
 @everywhere
+@pytest.mark.parametrize("text", ["(50.1, 8.2)", "[1990]", "c(0.5, 1.5, 2.5)"])
+def test_a_short_list_neither_wins_over_the_numbers_nor_loses(extension, text):
+    message = project(name := save({**entries(FOUR), "s": [text] * 7}, extension), 2)
+    assert "`--skip-columns 5`" in message and "nothing" not in message
+    same(f"{name} --skip-columns 5", FOUR)
+
+
+@everywhere
 def test_two_columns_of_vectors_need_a_name(extension):
     name = save({"bbox": [[1, 2, 3]] * 7, "e": encoded(X)}, extension)
     assert '"bbox"' in project(name, 2)

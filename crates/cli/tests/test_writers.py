@@ -61,8 +61,11 @@ def test_both_ways_to_escape_a_quote(dialect, quoting, is_last):
     texts = ['a 5" disk', 'a 5", big', "C:\\", '"', 'say "x",\n1,2\n', 'a 27"', '\\",']
     rows = [[v, text] if is_last else [text, v] for text, v in zip(texts, LISTS, strict=True)]
     with open("a.csv", "w", newline="") as file:
-        csv.writer(file, quoting=quoting, **dialect).writerows(rows[:-1])
-    same("a.csv", X[:-1])
+        csv.writer(file, quoting=quoting, **dialect).writerows(rows)
+    same("a.csv", X)
+    if quoting == csv.QUOTE_ALL:
+        run(f"project a.csv --dim 1 --keep-columns {1 + is_last} -o y.parquet")
+        assert list(pd.read_parquet("y.parquet").iloc[:, 0]) == texts
 
 
 @pytest.mark.parametrize("row", [0, 1, 2])

@@ -124,6 +124,8 @@ pub struct Array {
     pub is_spooled: bool,
     /// The names of the columns that the entries come from, if it is a table.
     pub columns: Vec<String>,
+    /// The names of all its columns, if another part of a folder may have them in another order.
+    pub fields: Vec<String>,
     pub kept: Kept,
 }
 
@@ -139,6 +141,7 @@ impl Array {
             is_exact: false,
             is_spooled: false,
             columns: Vec::new(),
+            fields: Vec::new(),
             kept: Kept::default(),
         }
     }

@@ -10,22 +10,24 @@ use trapmat_core::Options;
 use crate::codec::{Array, Contents, Gap, byte_len};
 use crate::error::{Context, Error, Result, bail, ensure};
 use crate::formats::Format;
-use crate::reading::{Answer, Reading};
+use crate::json::Shape;
+use crate::reading::{Answer, Folder, Reading};
 use crate::source::{produced, read_exactly, temporary};
 use crate::table::cell;
-use crate::table::kept::Keeper;
+use crate::table::kept::{Form, Keeper};
 
 /// The most folders that may stand inside each other. It also ends a loop of links.
 const MAX_DEPTH: usize = 16;
 
 /// Whether a file or folder stands beside the parts, and holds no rows.
-fn is_marker(name: &str) -> bool {
+fn is_marker(name: &str, is_folder: bool) -> bool {
     let lower = name.to_lowercase();
-    // A folder such as `_day=1` is a partition.
-    (name.starts_with(['_', '.']) && !name.contains('='))
-        || ["readme", "license"].iter().any(|start| lower.starts_with(start))
+    let is_text = ["readme", "license", "licence"].contains(&lower.trim_end_matches(".txt"));
+    let is_about_parts = is_text
         || [".crc", ".md", "_$folder$"].iter().any(|end| lower.ends_with(end))
-        || ["dataset_info.json", "dataset_infos.json", "state.json", "info"].contains(&name)
+        || ["dataset_info.json", "dataset_infos.json", "state.json", "info"].contains(&name);
+    // A folder such as `_day=1` is a partition.
+    (name.starts_with(['_', '.']) && !name.contains('=')) || (is_about_parts && !is_folder)
 }
 
 /// What sorts names so that their numbers rise: `part-2` before `part-10`.
@@ -61,7 +63,7 @@ impl Listing {
                 "this is a Delta or Hudi table, whose files hold deleted rows too; save it as plain Parquet"
             );
             let path = inside.join(&name);
-            if is_marker(&name.to_string_lossy()) {
+            if is_marker(&name.to_string_lossy(), root.join(&path).is_dir()) {
                 self.markers.push(path);
                 continue;
             }
@@ -238,7 +240,7 @@ impl Joined {
             return Ok((format, array));
         }
         spool.iter_mut().try_for_each(Seek::rewind)?;
-        opener.reading.leave_kept_cells = true;
+        opener.reading.folder.get_or_insert_default().has_kept_cells = true;
         let (mut stored, element) = (stored.into_iter(), array.element);
         let (mut source, mut left): (Box<dyn Read + Send>, usize) = (Box::new(io::empty()), 0);
         let mut name = String::new();
@@ -285,8 +287,9 @@ pub fn open(
     let mut listing = Listing::default();
     listing.add(root, Path::new(""))?;
     ensure!(!listing.parts.is_empty(), "the folder has no parts");
-    let opener =
-        Opener { root: root.into(), format, reading: reading.clone(), options: options.clone() };
+    let in_folder = Reading { folder: Some(Folder::default()), ..reading.clone() };
+    let mut opener =
+        Opener { root: root.into(), format, reading: in_folder, options: options.clone() };
     let (mut joined, mut headers) = (None::<Joined>, Vec::new());
     // Parts of one unnamed row wait for the names, which tell whether that row is a header.
     let mut waiting = Vec::new();
@@ -319,6 +322,7 @@ pub fn open(
         };
         if let Some((_, (_, array))) = opened.as_ref().filter(|_| names.is_empty()) {
             names = array.columns.clone();
+            opener.reading.folder.get_or_insert_default().fields.clone_from(&array.fields);
         }
         let are_numbers = !names.is_empty() && names.iter().all(|name| cell::is_number(name));
         for path in waiting.drain(..) {
@@ -339,5 +343,8 @@ pub fn open(
         );
     }
     let (format, array) = joined.finish(opener)?;
+    if let Some((name, _)) = array.kept.columns.iter().find(|it| it.1 == Form::Json(Shape::Null)) {
+        bail!("none of its parts has a value of {name:?} for --keep-columns");
+    }
     Ok((format, Array { notes: [listing.notes(), array.notes].concat(), ..array }))
 }

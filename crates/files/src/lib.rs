@@ -48,7 +48,7 @@ pub use output::{
     Content, ExitWhenFull, NewFolders, Output, Replace, clean_up_on_signals, uninterrupted,
 };
 pub use reader::Reader;
-pub use reading::{Answer, Columns, Numbers, Reading};
+pub use reading::{Answer, Columns, Folder, Numbers, Reading};
 pub use source::is_standard;
 pub use sparse::SparseTable;
 pub use table::kept::Kept;

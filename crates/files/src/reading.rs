@@ -58,6 +58,15 @@ pub enum Numbers {
     Integers,
 }
 
+/// What one part of a folder needs to know of the others.
+#[derive(Debug, Clone, Default)]
+pub struct Folder {
+    /// The fields of the first part in its order, where the format does not fix one.
+    pub(crate) fields: Vec<String>,
+    /// Whether the kept cells are already at hand, and need not be read.
+    pub(crate) has_kept_cells: bool,
+}
+
 /// How to read a file. What is `None` is detected, or asked for by the name of its flag.
 #[derive(Debug, Clone, Default)]
 pub struct Reading {
@@ -87,8 +96,8 @@ pub struct Reading {
     pub name_flag: Option<&'static str>,
     /// The columns that go to the output unchanged.
     pub keep_columns: Vec<String>,
-    /// Whether the cells of those columns are already at hand, and need not be read.
-    pub leave_kept_cells: bool,
+    /// What is known if the file is one part of a folder. The reader sets it.
+    pub folder: Option<Folder>,
     /// Gets a line about each part of the file that is left out.
     pub notify: Option<fn(&str)>,
 }

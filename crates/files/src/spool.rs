@@ -70,7 +70,7 @@ impl Spool {
     /// Appends a row from a string that holds a whole vector.
     pub fn push_vector(&mut self, text: &str) -> Result<()> {
         let text = text.trim();
-        ensure!(!cell::is_missing(text) && text != "[]", "{MISSING}");
+        ensure!(!cell::is_missing(text), "{MISSING}");
         // Where the column is in base64, one row need not look like floats.
         let form =
             if self.element.is_single() { Some(Form::Base64) } else { vector_text::form(text) };

@@ -24,7 +24,7 @@ use crate::reading::Reading;
 use crate::source::Source;
 
 #[cfg(feature = "parquet")]
-pub use parquet::to_json as parquet_to_json;
+pub use parquet::{to_json as parquet_to_json, widen as widen_parquet};
 
 const TABLE: &[&Codec] = &[
     &npy::NPY,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// What spreadsheets, R and pandas write for a missing value.
+/// What spreadsheets, R, pandas and PostgreSQL write for a missing value.
 const MISSING: &[&str] = &[
     "na",
     "n/a",
@@ -18,6 +18,9 @@ const MISSING: &[&str] = &[
     "-infinity",
     "?",
     "-",
+    "\\N",
+    "[]",
+    "{}",
 ];
 const ERRORS: &[&str] = &[
     "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#ZAHL!",

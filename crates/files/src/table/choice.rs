@@ -141,7 +141,7 @@ impl Table<'_> {
         let column = &self.columns[i];
         match column.content {
             Content::Unreadable(why) => Some(why),
-            Content::Doubtful(why) if column.is_named_as_vectors() => Some(why),
+            Content::Doubtful(why) if column.may_be_named_as_vectors() => Some(why),
             Content::Other if column.is_named_as_vectors() && !self.is_kept(i) => {
                 Some("is named as vectors are, and holds no numbers that can be read")
             }
@@ -161,7 +161,7 @@ impl Table<'_> {
                 || (content(i) == Content::PossibleVectors && is_named(i))
         });
         // Beside readable vectors that are named so, another column's name alone raises no doubt.
-        let has_named = found.iter().any(|&i| is_named(i));
+        let has_named = found.iter().any(|&i| self.columns[i].may_be_named_as_vectors());
         let mut unreadable = with(&|i| match content(i) {
             Content::Other | Content::Doubtful(_) if has_named => false,
             _ => self.why_unreadable(i).is_some(),
@@ -239,7 +239,8 @@ impl Table<'_> {
             return Ok(Default::default());
         }
         let seen = entries.iter().map(|&i| Ok((&self.columns[i], survey(i)?)));
-        let found = suspects::find(&seen.collect::<Result<Vec<_>>>()?);
+        let found =
+            suspects::find(&seen.collect::<Result<Vec<_>>>()?, self.reading.folder.is_some());
         let reasons =
             found.iter().map(|(k, reason)| format!("{} {reason}", self.title(entries[*k])));
         Ok((found.iter().map(|&(k, _)| entries[k]).collect(), joined(reasons, 5, "; ")))
@@ -270,8 +271,8 @@ impl Table<'_> {
             return Ok(String::new());
         }
         let doubtful = self.doubtful(open).into_iter().map(|it| it.0);
-        let all = Vec::from_iter(doubtful.chain(obstacles.iter().copied()).chain(suspects));
-        let also = if reasons.is_empty() { reasons } else { format!(" (also, {reasons})") };
+        let all = Vec::from_iter(doubtful.chain(obstacles.iter().copied()).chain(suspects.clone()));
+        let also = if suspects.is_empty() { String::new() } else { format!(" (also, {reasons})") };
         Ok(format!(
             ". If the columns of numbers are the vector, pass {}{also}",
             self.flag_to_skip(open, &all)

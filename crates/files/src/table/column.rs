@@ -76,6 +76,14 @@ impl Column {
         VECTOR_NAMES.contains(&&*self.last_word())
     }
 
+    /// Whether any word of its name hints at vectors, as in `embedding_v2`.
+    pub fn may_be_named_as_vectors(&self) -> bool {
+        let name = self.name.to_lowercase();
+        let mut words = name.split(|c: char| !c.is_alphabetic());
+        self.is_named_as_vectors()
+            || words.any(|word| word == "features" || VECTOR_NAMES.contains(&word))
+    }
+
     /// Whether it is the column `root`, or a field inside that.
     pub fn is_within(&self, root: &str) -> bool {
         self.name.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))

@@ -30,7 +30,11 @@ impl Form {
         match (self, other) {
             (Self::Json(shape), Self::Json(other)) => shape.merge(other),
             #[cfg(feature = "parquet")]
-            (form, other) => return *form == other,
+            (Self::Parquet(root), Self::Parquet(other)) => {
+                return crate::formats::widen_parquet(root, other);
+            }
+            #[cfg(feature = "parquet")]
+            _ => return false,
         }
         true
     }
@@ -77,7 +81,9 @@ pub struct Keeper {
 impl Keeper {
     /// `None` if no cells are wanted. `forms` has one item for each column that the user named.
     pub fn new(reading: &Reading, forms: impl IntoIterator<Item = Form>) -> Result<Option<Self>> {
-        if reading.keep_columns.is_empty() || reading.leave_kept_cells {
+        if reading.keep_columns.is_empty()
+            || reading.folder.as_ref().is_some_and(|it| it.has_kept_cells)
+        {
             return Ok(None);
         }
         let columns = reading.keep_columns.iter().cloned().zip(forms).collect();

@@ -39,8 +39,9 @@ impl Trend {
     }
 }
 
-/// The places among `columns` of those that may not be data, each with the reason.
-pub fn find(columns: &[(&Column, Trend)]) -> Vec<(usize, String)> {
+/// The places among `columns` of those that may not be data, each with the reason. In one part of a
+/// folder, a label may have just one value.
+pub fn find(columns: &[(&Column, Trend)], is_part: bool) -> Vec<(usize, String)> {
     let fractional = columns.iter().filter(|(_, trend)| 2 * trend.integers < trend.rows).count();
     let reason = |i: usize| {
         let (column, trend) = columns[i];
@@ -55,7 +56,7 @@ pub fn find(columns: &[(&Column, Trend)]) -> Vec<(usize, String)> {
         } else if is_outer
             && trend.rows >= 3
             && trend.integers == trend.rows
-            && trend.varies
+            && (trend.varies || is_part)
             && fractional + 2 >= columns.len().max(4)
         {
             let why = "holds only integers where the others do not";

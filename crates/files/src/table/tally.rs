@@ -28,7 +28,7 @@ pub struct Tally {
     pub trend: Trend,
 }
 
-const BYTES: &str = "holds encoded data, which may be the vectors; save them as lists of numbers";
+const BYTES: &str = "holds data in a form that is not read, which may be the vectors; save those as plain lists of numbers";
 
 impl Tally {
     /// A cell of text, or a string.
@@ -39,8 +39,8 @@ impl Tally {
             self.trend.see(value, is_integer);
             self.fractions += usize::from(!is_integer && text.contains('.'));
             (self.present, self.numerals) = (self.present + 1, self.numerals + 1);
-        } else if cell::is_missing(text) || text == "[]" {
-            self.has_missing_word |= !text.is_empty();
+        } else if cell::is_missing(text) {
+            self.has_missing_word |= !text.is_empty() && !text.starts_with(['[', '{', '\\']);
         } else if let Some(form) = vector_text::form(text) {
             self.see_form(form);
         } else {
@@ -52,10 +52,10 @@ impl Tally {
     pub fn see_form(&mut self, form: Form) {
         match form {
             Form::List | Form::Loose => self.see(Content::Vectors),
-            Form::Mask | Form::FewLoose => self.see(Content::PossibleVectors),
+            Form::Short | Form::FewLoose => self.see(Content::PossibleVectors),
             Form::Base64 => (self.present, self.base64) = (self.present + 1, self.base64 + 1),
             Form::Unreadable(why) => self.see(Content::Unreadable(why)),
-            Form::Bytes => self.see(Content::Doubtful(BYTES)),
+            Form::Encoded => self.see(Content::Doubtful(BYTES)),
         }
     }
 

@@ -11,16 +11,16 @@ use super::column::NESTED;
 pub enum Form {
     /// Numbers in brackets.
     List,
-    /// Booleans in brackets.
-    Mask,
+    /// In brackets, what is more often no vector: booleans, one number, or a short tuple.
+    Short,
     /// Three or more numbers with no brackets, some of them fractions.
     Loose,
     /// Other numbers with no brackets, which may as well be a telephone number or a place on a map.
     FewLoose,
     Base64,
     Unreadable(&'static str),
-    /// Bytes that do not look like floats.
-    Bytes,
+    /// Bytes or numbers in a form that is not read, which may or may not be a vector.
+    Encoded,
 }
 
 /// The characters and the bytes of a long string that are enough to judge it.
@@ -96,6 +96,7 @@ pub fn form(text: &str) -> Option<Form> {
             if list.contains(']')
                 && !text.starts_with(['(', '{'])
                 && is_entry(first.trim_end_matches(']'))
+                && text[1..].trim_start().starts_with(|c: char| c == '[' || c.is_alphabetic())
             {
                 return Some(Form::Unreadable(NESTED));
             }
@@ -106,18 +107,33 @@ pub fn form(text: &str) -> Option<Form> {
             if text.starts_with('(') && (has_words() || items(start(list)).nth(1).is_none()) {
                 return None;
             }
-            return Some(if is_mask { Form::Mask } else { Form::List });
+            let most = if text.starts_with('(') { 3 } else { 1 };
+            let is_short = is_mask || items(start(list)).nth(most).is_none();
+            return Some(if is_short { Form::Short } else { Form::List });
         }
     }
-    if text.starts_with(['[', '(', '{']) || start(text).contains("Vector(") {
-        return is_mostly_numbers(start(text)).then_some(Form::Unreadable(
+    // pandas prints a bin as `(0.5, 1.5]`.
+    let is_interval = matches!(text.as_bytes(), [b'(', .., b']'] | [b'[', .., b')']);
+    let has_brackets = text.starts_with(['[', '(', '{']) || start(text).contains("Vector(");
+    if has_brackets && !is_interval && is_mostly_numbers(start(text)) {
+        return Some(Form::Unreadable(
             "holds numbers that are no plain list such as [0.5, 1.5]; save the vectors dense, as such lists",
         ));
     }
-    if text.starts_with("b'") && text.contains("\\x") || text.starts_with("\\x") {
-        return Some(Form::Bytes);
+    let is_bytes = (text.starts_with("b'") && text.len() > 16) || text.starts_with("\\x");
+    if is_bytes || is_other_list(text) {
+        return Some(Form::Encoded);
     }
     loose_form(text).or_else(|| base64_form(text))
+}
+
+/// Whether it is a list of fractions in a spelling that is not read, such as R's `c(0.5, 1.5, 2.5)`.
+fn is_other_list(text: &str) -> bool {
+    let call = text.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '.');
+    let is_fraction = |it: &&[u8]| matches!(it, [b'0'..=b'9', b'.', b'0'..=b'9']);
+    call.starts_with(['[', '(', '{'])
+        && call.ends_with([']', ')', '}'])
+        && start(call).as_bytes().windows(3).filter(is_fraction).count() >= 3
 }
 
 fn is_mostly_numbers(text: &str) -> bool {
@@ -142,7 +158,7 @@ fn loose_form(text: &str) -> Option<Form> {
         let is_many = head.starts_with(|c: char| c == '-' || c.is_ascii_digit())
             && items(head).nth(2).is_some()
             && is_mostly_numbers(head);
-        return is_many.then_some(Form::Bytes);
+        return is_many.then_some(Form::Encoded);
     };
     match count {
         3.. if whole.contains('.') => Some(Form::Loose),
@@ -159,19 +175,34 @@ pub fn decoded(text: &str) -> Option<Vec<u8>> {
 }
 
 fn base64_form(text: &str) -> Option<Form> {
-    // A hash in hexadecimal is valid base64 too.
-    let is_hash = text.bytes().all(|byte| byte.is_ascii_hexdigit()) && !text.contains("AAAA");
-    if text.len() < 8 || is_hash {
+    if text.len() < 8 {
         return None;
     }
-    let bytes = decoded(start(text))?;
+    // Hexadecimal is valid base64 too. It is a hash, unless its own bytes look like floats.
+    if text.bytes().all(|byte| byte.is_ascii_hexdigit()) && !text.contains("AAAA") {
+        let pairs =
+            (0..start(text).len() / 2).flat_map(|i| u8::from_str_radix(&text[2 * i..][..2], 16));
+        let is_floats =
+            text.len() >= 24 && float_size(&Vec::from_iter(pairs), text.len() / 2).is_some();
+        return is_floats.then_some(Form::Encoded);
+    }
+    // So are genes and long slugs, which have letters of one case.
+    let head = start(text);
+    let is_gene = head.bytes().all(|byte| byte.is_ascii_uppercase()) && head.contains(|c| c != 'A');
+    if is_gene || !head.contains(char::is_uppercase) {
+        return None;
+    }
+    if let Some((line, _)) = head.split_once(['\r', '\n']) {
+        return decoded(line).filter(|_| line.len() >= 64).map(|_| Form::Encoded);
+    }
+    let bytes = decoded(head)?;
     let whole = text.trim_end_matches('=').len() * 3 / 4;
     match float_size(&bytes, whole) {
         Some(4) if text.len() >= 12 || text.ends_with('=') => Some(Form::Base64),
         Some(8) => Some(Form::Unreadable(
             "holds base64 that seems to be of 64-bit floats, and only that of 32-bit floats is read",
         )),
-        _ => (text.len() >= 64).then_some(Form::Bytes),
+        _ => (text.len() >= 64).then_some(Form::Encoded),
     }
 }
 
@@ -226,7 +257,7 @@ mod tests {
             "tensor([[0.5, 1.5, -2]], device='cuda:0')",
             "[np.float32(0.5), np.float32(1.5), np.float32(-2)]",
         ] {
-            assert!(matches!(form(text), Some(Form::List | Form::Loose)), "{text}");
+            assert!(matches!(form(text), Some(Form::List | Form::Loose | Form::Short)), "{text}");
             assert_eq!(words(text).unwrap().collect::<Vec<_>>(), ["0.5", "1.5", "-2"]);
         }
     }
@@ -246,6 +277,9 @@ mod tests {
         }
         for text in [
             "[3] cited",
+            "[1] Smith et al. [a]",
+            "(0.5, 1.5]",
+            "GATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGA",
             "(2019)",
             "(3 of 4)",
             r#"{"page": 1, "score": 0.5}"#,
@@ -256,6 +290,21 @@ mod tests {
         ] {
             assert_eq!(form(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn unknown_spellings_raise_a_doubt() {
+        for text in [
+            "c(0.5, 1.5, 2.5)",
+            "Float32[0.5, 1.5, 2.5]",
+            "[Decimal('0.5'), Decimal('1.5'), Decimal('2.5')]",
+            r#"{"a": 0.5, "b": 1.5, "c": 2.5}"#,
+            "b'AAAAPwAAwD8AAADA'",
+            "0000003f0000c03f000000c0",
+        ] {
+            assert_eq!(form(text), Some(Form::Encoded), "{text}");
+        }
+        assert_eq!(["[1990]", "(50.1, 8.2)"].map(form), [Some(Form::Short); 2]);
     }
 
     #[test]
@@ -270,6 +319,6 @@ mod tests {
         let short = base64([0.5, 1.5, 2.5, 3.5].into_iter().map(f64::to_le_bytes));
         assert!(matches!(form(&short), Some(Form::Unreadable(_))));
         let halves = (1..400).map(|i| half::f16::from_f64(f64::from(i * i).sin().powi(3)));
-        assert_eq!(form(&base64(halves.skip(1).map(half::f16::to_le_bytes))), Some(Form::Bytes));
+        assert_eq!(form(&base64(halves.skip(1).map(half::f16::to_le_bytes))), Some(Form::Encoded));
     }
 }

@@ -47,7 +47,11 @@ pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Arr
     if survey.rows == 0 {
         return Err(Error::no_rows());
     }
-    kept::find(&survey.roots, reading)?;
+    // A field may be missing from a whole part of a folder.
+    kept::find(
+        if reading.folder.is_some() { &reading.keep_columns } else { &survey.roots },
+        reading,
+    )?;
     let mut keeper = Keeper::new(reading, std::iter::repeat(Form::Json(Shape::Null)))?;
     let table = Table { columns: survey.columns(), reading, is_aligned: true };
     let picked = table.choose(&mut |i| Ok(survey.tallies[i].trend), &mut notes);
@@ -71,8 +75,9 @@ pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Arr
         }
         keeper.iter_mut().try_for_each(|keeper| keep(line, value, keeper)).map(|()| true)
     })?;
+    let fields = table.columns.iter().map(|column| column.name.clone()).collect();
     let kept = keeper.map(Keeper::finish).transpose()?.unwrap_or_default();
-    Ok(Array { notes, columns: table.names(&picked), kept, ..spool.finish()? })
+    Ok(Array { notes, columns: table.names(&picked), fields, kept, ..spool.finish()? })
 }
 
 /// The value of each picked column in one line.

@@ -33,11 +33,12 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(reading: &'a Reading, options: &Options) -> Self {
         let most = MAX_PATHS.min(options.max_memory / PATH_BYTES).max(16) as usize;
+        let known = reading.folder.as_ref().map_or(&[][..], |folder| &folder.fields);
         Self {
             reading,
             rows: 0,
-            places: HashMap::new(),
-            tallies: Vec::new(),
+            places: known.iter().cloned().zip(0..).collect(),
+            tallies: vec![Tally::default(); known.len()],
             roots: Vec::new(),
             most,
             is_full: false,

@@ -1,5 +1,8 @@
 //! The cells of kept columns, as the entries of their leaves. That loses nothing of any type.
 
+use parquet::basic::{LogicalType, Repetition};
+use parquet::schema::types::{Type, TypePtr};
+
 use super::column::{Entry, Parquet};
 use super::schema::Leaf;
 use crate::error::Result;
@@ -29,6 +32,23 @@ pub fn entries(mut cell: &[u8]) -> impl Iterator<Item = (usize, Entry<'_>)> {
             Entry { repetition: (levels >> 16) as i16, definition: levels as i16, value },
         ))
     })
+}
+
+/// Makes the type of a kept column hold the cells of another part too, and says whether it can. A part in
+/// which all are missing has a type of its own, whose cells fit any optional field with one leaf.
+pub fn widen(root: &mut TypePtr, other: TypePtr) -> bool {
+    fn has_one_leaf(field: &Type) -> bool {
+        field.is_primitive() || matches!(field.get_fields(), [only] if has_one_leaf(only))
+    }
+    let fits = |missing: &Type, field: &Type| {
+        missing.get_basic_info().logical_type_ref() == Some(&LogicalType::Unknown)
+            && field.get_basic_info().repetition() == Repetition::OPTIONAL
+            && has_one_leaf(field)
+    };
+    if fits(root, &other) {
+        *root = other.clone();
+    }
+    *root == other || fits(&other, root)
 }
 
 /// The top fields that the user keeps.

@@ -25,7 +25,7 @@ mod write;
 
 use crate::codec::{Codec, Holds, Mark};
 #[cfg(feature = "parquet")]
-pub use to_json::to_json;
+pub use {kept::widen, to_json::to_json};
 #[cfg(feature = "parquet")]
 use {read::open, write::create};
 

@@ -44,7 +44,7 @@ impl Parquet {
                     _ if float_size(bytes, bytes.len()).is_some() => {
                         tally.see(Content::Unreadable(FLOAT_BYTES))
                     }
-                    _ => tally.see_form(Form::Bytes),
+                    _ => tally.see_form(Form::Encoded),
                 }
             }
             seen += 1;

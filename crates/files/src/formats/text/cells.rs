@@ -24,10 +24,11 @@ impl Span {
         text[self.start..self.end].trim()
     }
 
-    /// The text that its writer had.
-    pub fn exact(self, text: &str) -> String {
+    /// The text that its writer had. A file that escapes quotes with backslashes escapes those too.
+    pub fn exact(self, text: &str, has_backslashes: bool) -> String {
         let inside = &text[self.start..self.end];
-        match self.quoted {
+        let is_escaped = has_backslashes && !inside.contains('"');
+        match self.quoted.map(|escape| if is_escaped { Escape::Backslash } else { escape }) {
             None => inside.into(),
             Some(Escape::Doubled) => inside.replace("\"\"", "\""),
             Some(Escape::Backslash) => {
@@ -50,6 +51,13 @@ pub enum Closing {
     /// It closes in the middle of a cell.
     Broken,
     Open,
+}
+
+impl Closing {
+    /// The place of the quote, if it closes the cell.
+    pub fn quote(self) -> Option<usize> {
+        if let Self::Clean { quote, .. } = self { Some(quote) } else { None }
+    }
 }
 
 /// A delimiter. A space stands for any run of white space.
@@ -102,8 +110,7 @@ impl Splitter {
     pub fn cell(self, text: &str, at: usize) -> (Span, Option<usize>) {
         if let Some(start) = self.opening(text, at) {
             let closings = ESCAPES.map(|escape| self.closing(text, start, escape));
-            let is_clean = closings.map(|closing| matches!(closing, Closing::Clean { .. }));
-            let k = usize::from(is_clean[1] && closings[0] != closings[1]);
+            let k = usize::from(closings[1].quote() > closings[0].quote());
             if let Closing::Clean { quote, next } = closings[k] {
                 return (Span { start, end: quote, quoted: Some(ESCAPES[k]) }, next);
             }
@@ -114,7 +121,7 @@ impl Splitter {
     }
 }
 
-/// A backslash is taken for an escape only where that closes a cell, and at another place.
+/// A backslash is taken for an escape only where that closes the cell, and further on.
 pub const ESCAPES: [Escape; 2] = [Escape::Doubled, Escape::Backslash];
 
 /// Drops the empty cells at the end.
@@ -136,4 +143,9 @@ pub fn all_cells(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
 /// The same without the empty ones at the end.
 pub fn split(line: &str, delimiter: char) -> Vec<&str> {
     without_last_empty(all_cells(line, delimiter).collect())
+}
+
+/// Whether a line has more than delimiters and quotes.
+pub fn has_content(line: &str) -> bool {
+    !line.trim_matches([' ', '\t', ',', ';', '|', '"']).is_empty()
 }

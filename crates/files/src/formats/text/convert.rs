@@ -1,5 +1,6 @@
 //! From rows of cells to vectors: one pass to learn what the columns hold, and one to read them.
 
+use super::cells::Escape;
 use super::records::{Record, Text, is_vector};
 use super::rows::Rows;
 use crate::codec::Array;
@@ -44,6 +45,16 @@ impl Rows<'_> {
         tallies.iter().enumerate().map(column).collect()
     }
 
+    /// Whether any cell escapes a quote with a backslash.
+    fn has_backslashes(&self) -> Result<bool> {
+        let mut is_found = false;
+        self.text.for_each_record(|record| {
+            is_found = record.spans.iter().any(|span| span.quoted == Some(Escape::Backslash));
+            Ok(!is_found)
+        })?;
+        Ok(is_found)
+    }
+
     pub fn convert(&self) -> Result<Array> {
         let (reading, tallies, mut notes) =
             (self.text.reading, self.survey()?, self.layout.notes.clone());
@@ -56,16 +67,18 @@ impl Rows<'_> {
         };
         let mut keeper = Keeper::new(reading, kept.iter().map(|_| Form::Json(Shape::Text)))?;
         let picked = table.choose(&mut |col| Ok(tallies[col].trend), &mut notes)?;
-        let cols = picked.columns();
+        if self.text.has_vectors && matches!(picked, Picked::Numbers(_)) {
+            // Its lists are left out, so it is a plain table, whose rows are told by other signs.
+            return Rows::plain(self.text)?.convert();
+        }
+        let (cols, has_backslashes) =
+            (picked.columns(), keeper.is_some() && self.has_backslashes()?);
         let (mut spool, decimal) = match picked {
             Picked::Vectors(col) => (Spool::for_column(reading.numbers, &tallies[col])?, '.'),
             Picked::Numbers(_) => (Spool::new(reading.numbers)?, self.decimal(cols)?),
         };
         // A column of vectors that starts late was not seen when the comments were told from the rows.
-        let text = Text {
-            has_vectors: self.text.has_vectors || matches!(picked, Picked::Vectors(_)),
-            ..self.text
-        };
+        let text = Text { has_vectors: matches!(picked, Picked::Vectors(_)), ..self.text };
         let gaps = Rows { text, layout: self.layout.clone() }.for_each(cols, |record, cells| {
             let place = || format!("line {}", record.line.number);
             match picked {
@@ -78,7 +91,7 @@ impl Rows<'_> {
             }
             keeper
                 .iter_mut()
-                .try_for_each(|keeper| self.keep(record, &kept, keeper))
+                .try_for_each(|keeper| self.keep(record, &kept, has_backslashes, keeper))
                 .with_context(place)?;
             Ok(true)
         })?;
@@ -118,7 +131,13 @@ impl Rows<'_> {
         })
     }
 
-    fn keep(&self, record: &Record, cols: &[usize], keeper: &mut Keeper) -> Result<()> {
+    fn keep(
+        &self,
+        record: &Record,
+        cols: &[usize],
+        has_backslashes: bool,
+        keeper: &mut Keeper,
+    ) -> Result<()> {
         let (found, width) = (record.cells().len(), self.layout.width);
         ensure!(
             (found..=record.spans.len()).contains(&width),
@@ -126,7 +145,8 @@ impl Rows<'_> {
             record.spans.len()
         );
         for &col in cols {
-            let (cell, mut quoted) = (record.spans[col].exact(&record.line.text), Vec::new());
+            let (cell, mut quoted) =
+                (record.spans[col].exact(&record.line.text, has_backslashes), Vec::new());
             record.line.check_exact(&cell)?;
             json::quote(&cell, &mut quoted);
             keeper.push(&quoted)?;

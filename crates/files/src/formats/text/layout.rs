@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::split;
+use super::cells::{has_content, split};
 use super::delimiter::CANDIDATES;
 use super::records::Record;
 use crate::error::{Error, Result, bail, ensure, refusal};
@@ -130,11 +130,17 @@ fn widths(rows: &[Row<'_>]) -> Option<(usize, usize)> {
 /// The refusal of a text with no numbers. One line alone is the header of a table with no rows.
 fn no_numbers(rows: &[Row<'_>]) -> Error {
     let reason = "it has no line of numbers";
+    let rows: Vec<_> = rows.iter().filter(|row| has_content(&row.0.line.text)).collect();
     let cuts =
         rows.iter().flat_map(|row| CANDIDATES[..4].iter().map(|&c| split(&row.0.line.text, c)));
     let header =
         cuts.max_by_key(Vec::len).unwrap_or_default().into_iter().map(String::from).collect();
     if rows.len() > 1 { refusal!("{reason}") } else { Error::Empty { reason, header } }
+}
+
+pub fn title_note(titles: &[Record]) -> Option<String> {
+    let last = titles.iter().rfind(|title| !title.cells().is_empty())?.last;
+    Some(format!("leaving out the titles above the table, which end with line {last}"))
 }
 
 impl Layout {
@@ -199,14 +205,7 @@ impl Layout {
                 record.line.number
             ));
         }
-        if let Some((title, _)) =
-            rows[..top - usize::from(header.is_some())].iter().rfind(|row| !row.1.is_empty())
-        {
-            notes.push(format!(
-                "leaving out the titles above the table, which end with line {}",
-                title.last
-            ));
-        }
+        notes.extend(title_note(&records[..top - usize::from(header.is_some())]));
         let start = header.map_or_else(|| rows[top].0.line.number, |header| header.last + 1);
         Ok(Self {
             start,

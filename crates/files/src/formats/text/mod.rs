@@ -21,10 +21,9 @@ use std::fs::File;
 use trapmat_core::Options;
 
 use crate::codec::{Array, Codec, Create, Holds, Mark, Opening};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::lines::{Line, for_each_line};
 use crate::reading::Reading;
-use layout::Layout;
 use records::{Text, is_comment};
 use rows::Rows;
 
@@ -54,7 +53,7 @@ fn sample(file: &File, reading: &Reading, options: &Options) -> Result<(Vec<Line
             declared = rest.chars().next();
         } else if number > reading.skip_lines.unwrap_or(0)
             && !is_comment(text, reading)
-            && !text.trim_matches([' ', '\t', ',', ';', '|', '"']).is_empty()
+            && cells::has_content(text)
         {
             let end = (0..=SAMPLE_BYTES.min(text.len())).rfind(|&i| text.is_char_boundary(i));
             bytes += text.len();
@@ -95,7 +94,21 @@ fn detect<'a>(file: &'a File, reading: &'a Reading, options: &'a Options) -> Res
     let delimiter =
         given.map_or_else(|| delimiter::detect(&lines, reading, reading.numbers), Ok)?;
     let text = Text { delimiter, ..text };
-    Ok(Rows { text, layout: Layout::detect(&text.sample(SAMPLE_LINES)?, reading)? })
+    Rows::plain(text).or_else(|error| check_no_row(text, &error).and(Err(error)))
+}
+
+/// A table whose only rows are empty has lost its vectors, and is not a table with no rows.
+fn check_no_row(text: Text<'_>, error: &Error) -> Result<()> {
+    let Error::Empty { header, .. } = error else { return Ok(()) };
+    let mut has_header = false;
+    text.for_each_record(|record| {
+        let is_empty = !cells::has_content(&record.line.text);
+        if is_empty && (header.len() < 2 || !record.is_blank()) && has_header != header.is_empty() {
+            rows::check_empty(record.line.number, text.reading)?;
+        }
+        has_header |= !is_empty && !record.is_comment;
+        Ok(true)
+    })
 }
 
 fn parse(file: &File, reading: &Reading, options: &Options) -> Result<Array> {

@@ -190,9 +190,8 @@ impl Records<'_> {
                 *closing = self.look_ahead(escape, record.line.text.len() as u64)?;
             }
         }
-        let k = usize::from(
-            matches!(closings[1].1, Closing::Clean { .. }) && closings[0] != closings[1],
-        );
+        let ends = closings.map(|(count, closing)| Some((count, closing.quote()?)));
+        let k = usize::from(ends[1] > ends[0]);
         let (count, Closing::Clean { quote, next }) = closings[k] else {
             let is_cut =
                 self.has_quotes && self.ahead.back().unwrap_or(&record.line).ending.is_empty();
@@ -234,18 +233,17 @@ impl Records<'_> {
 
     /// Whether the line `first` is a whole row by itself, and one of the next `count` is a row like it.
     fn are_rows(&self, first: &str, count: usize) -> bool {
-        let pattern = |line| {
-            let cells = all_cells(line, self.text.delimiter);
-            let kinds =
-                cells.map(|it| if cell::is_number(it) { 1 } else { 2 * u8::from(is_vector(it)) });
-            let mut kinds: Vec<_> = kinds.collect();
-            let width = kinds.len();
-            kinds.truncate(kinds.iter().rposition(|&kind| kind > 0).map_or(0, |last| last + 1));
-            (kinds, width)
+        // Each cell is 2 if it is a vector, 1 if it is a number, and 0 otherwise.
+        let kind = |cell| if cell::is_number(cell) { 1 } else { 2 * u8::from(is_vector(cell)) };
+        let kinds = |line| Vec::from_iter(all_cells(line, self.text.delimiter).map(kind));
+        let first = kinds(first);
+        let Some(&data) = first.iter().max().filter(|&&kind| kind > 0) else { return false };
+        let count_in =
+            |other: &[u8]| first.iter().zip(other).filter(|&it| it == (&data, &data)).count();
+        let is_like = |other: Vec<u8>| {
+            [other.len(), self.width].contains(&first.len())
+                && 2 * count_in(&other) >= count_in(&first)
         };
-        let (kinds, width) = pattern(first);
-        let is_like =
-            |other: (Vec<u8>, usize)| other.0 == kinds && (other.1 == width || self.width == width);
-        !kinds.is_empty() && self.ahead.iter().take(count).any(|line| is_like(pattern(&line.text)))
+        self.ahead.iter().take(count).any(|line| is_like(kinds(&line.text)))
     }
 }

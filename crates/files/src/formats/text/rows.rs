@@ -4,7 +4,8 @@ use super::layout::Layout;
 use super::records::{Record, Text};
 use crate::codec::Gap;
 use crate::error::{Error, Result, ensure, refusal};
-use crate::table::cell;
+use crate::reading::Reading;
+use crate::table::{SURVEYED_ROWS, cell};
 
 pub struct Rows<'a> {
     pub text: Text<'a>,
@@ -27,7 +28,23 @@ pub struct Gaps {
     pub notes: Vec<String>,
 }
 
-impl Rows<'_> {
+/// Refuses a row of empty cells, unless the user has such rows left out.
+pub fn check_empty(line: usize, reading: &Reading) -> Result<()> {
+    ensure!(
+        reading.skip_empty_rows,
+        "line {line} is empty, so a vector is missing; fill it in, or pass `--empty-rows skip` if \
+             such lines are no rows"
+    );
+    Ok(())
+}
+
+impl<'a> Rows<'a> {
+    /// The rows of a table with one number in each cell.
+    pub fn plain(text: Text<'a>) -> Result<Self> {
+        let text = Text { has_vectors: false, ..text };
+        Ok(Self { text, layout: Layout::detect(&text.sample(SURVEYED_ROWS)?, text.reading)? })
+    }
+
     /// Calls `body` with each row that has a cell, until it returns false. `entries` are the columns
     /// that are read as numbers, if they are known.
     pub fn for_each(
@@ -59,7 +76,7 @@ impl Rows<'_> {
                 return Ok(true);
             }
             if let Some(Empty { first, .. }) = empty.take() {
-                self.check_empty(first.line)?;
+                check_empty(first.line, text.reading)?;
                 gaps.between = gaps.between.or(Some(first));
             }
             if !text.has_vectors {
@@ -81,7 +98,7 @@ impl Rows<'_> {
                 false => !text.has_vectors && *width > 1 && count > 1,
             };
             if !is_padding {
-                self.check_empty(first.line)?;
+                check_empty(first.line, text.reading)?;
             }
             gaps.notes.push(format!(
                 "leaving out the empty lines at the end, from line {} on",
@@ -91,23 +108,15 @@ impl Rows<'_> {
         Ok(gaps)
     }
 
-    fn check_empty(&self, line: usize) -> Result<()> {
-        ensure!(
-            self.text.reading.skip_empty_rows,
-            "line {line} is empty, so a vector is missing; fill it in, or pass `--empty-rows skip` if \
-             such lines are no rows"
-        );
-        Ok(())
-    }
-
     /// Refuses a comment that may be a row whose label starts as a comment does.
     fn check_comment(&self, record: &Record, entries: &[usize]) -> Result<()> {
         let cells = record.cells();
         let values = || entries.iter().map(|&col| cells.get(col).copied().unwrap_or_default());
+        let may_lack_all = !entries.is_empty() && record.line.number >= self.layout.start;
         ensure!(
             self.text.reading.comments.is_some()
                 || !(cells.len()..=record.spans.len()).contains(&self.layout.width)
-                || !values().any(cell::is_number)
+                || !(values().any(cell::is_number) || may_lack_all)
                 || !values().all(|it| cell::is_number(it) || cell::is_missing(it)),
             "line {} may be a comment or a row with a label; pass `--comments yes` or `--comments no`",
             record.line.number

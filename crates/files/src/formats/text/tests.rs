@@ -88,6 +88,7 @@ fn saved_forms_give_the_clean_result() {
         format!("Results of run 5, 2024\n\nx 1,x 2,\"x, \"\"3\"\"\"\n{CLEAN}"),
         format!("Title,,\n# a, b, \"c\n{CLEAN}% end"),
         format!("0,1,2\n{CLEAN}"),
+        format!("Title,\n,\nid,v\n7,\"[{}]\"", CLEAN.trim().replace('\n', "]\"\n7,\"[")),
         format!(",0,1,2\n{}", numbered(["0", "1", "2"], ",")),
         format!("\"\",\"V1\",\"V2\",\"V3\"\n{}", numbered(["\"a\"", "\"b\"", "\"c\""], ",")),
         format!("\"V1\" \"V2\" \"V3\"\n{}", numbered(["\"1\"", "\"2\"", "\"3\""], " ")),
@@ -119,6 +120,9 @@ fn plain_tables_need_no_flag() {
     assert_eq!(read("1,5\n2\n-3,25", ""), Ok((1, vec![1.5, 2.0, -3.25])));
     assert_eq!(read("a,b\n1,5\n7,2", "").map(|table| table.0), Ok(2));
     assert_eq!(read("1, 0\n1, 0.5", ""), Ok((2, vec![1.0, 0.0, 1.0, 0.5])));
+    for text in ["id,v\n7,1 0 3\n3,0 2 1", "id\tv\n7\t1 0 3\n3\t0 2 1"] {
+        assert_eq!(read(text, ""), Ok((3, vec![1.0, 0.0, 3.0, 0.0, 2.0, 1.0])));
+    }
     assert_eq!(read("True,FALSE,true", ""), Ok((3, vec![1.0, 0.0, 1.0])));
     assert_eq!(
         read_as("18446744069414584320,2.000e+00", "", Numbers::Integers),
@@ -201,6 +205,11 @@ fn damage_is_refused_by_its_line() {
         ("1.5,2,3\n4,5\n6,7,8", "line 2 has 2"),
         ("1.5,2,\n4,5,6\n6,7,8", "line 1 has 2"),
         ("name,a,b\ncat,,\ndog,1.5,2.5", "line 2"),
+        ("tag,a,b\nx,0.5,1.5\n#ai,,\ny,0.25,2.5", "line 3"),
+        ("a,\\N\nb,\"[0.5, 1.5]\"", "line 1"),
+        ("a\tb\tloc\n0.5\t1.5\t50.1, 8.2\n0.25\t2.5\t51.3, 9.4", "--skip-columns 3"),
+        ("t\ty\te\n\"a\t1977\t[0.5, 1.5]\n12\"\t\t[2.5, 1.5]", "--multiline"),
+        ("e\n\n", "line 2 is empty"),
         ("cat,,\ndog,1.5,2.5", "line 1"),
         ("\"[0.5, 1.5]\",\"a\"\n\"[0.5, 1.5]\",\"cut", "truncated"),
         ("1,oops\n2,\"[0.5, 1.5]\"", "line 1"),
