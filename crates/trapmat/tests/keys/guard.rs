@@ -80,8 +80,7 @@ fn products_stay_inside_their_buffers_at_ragged_sizes() {
 fn threaded_walks_stay_inside_their_buffers() {
     let sizes =
         [(Walk::Blocked, (1 << 18) + 7), (Walk::Woven, (1 << 18) + 7), (Walk::Woven, 1 << 18)];
-    for (backend, (walk, n)) in Backend::available().into_iter().flat_map(|b| sizes.map(|s| (b, s)))
-    {
+    for (backend, (walk, n)) in Backend::available().flat_map(|b| sizes.map(|s| (b, s))) {
         let spec = RealSpec::rotation(n, n, 1).unwrap().with_walk(walk);
         let m = spec.build_with::<f32>(&Options::new().with_backend(backend)).unwrap();
         let x: Vec<f32> = (0..n).map(|i| (i % 97) as f32).collect();
