@@ -9,9 +9,10 @@ use trapmat::{FieldId, Matrix, Real, Seed, View};
 use crate::arrays::{Csr, Entry, readable, to_numpy, with_real};
 use crate::chain::Chain;
 use crate::errors::{Result, bad_value};
+use crate::foreign::run_on_foreign;
 use crate::runtime::{options, run, stoppable};
 
-/// Runs `job` on an operator, the parts of a sparse matrix, or an array.
+/// Runs `job` on an operator of ours or of Python's, the parts of a sparse matrix, or an array.
 fn run_on<T: Real + Entry, R: Send>(
     a: &Bound<'_, PyAny>,
     job: impl FnOnce(Source<'_, T>) -> trapmat::Result<R> + Send,
@@ -20,6 +21,9 @@ fn run_on<T: Real + Entry, R: Send>(
     if let Ok(chain) = a.cast::<Chain>() {
         let inner = chain.get().operator::<T>(py)?;
         return run(py, |stop| Ok(job(Source::Operator(&stoppable(inner, stop)))?));
+    }
+    if a.is_callable() {
+        return run_on_foreign(a, |a| job(Source::Operator(a)));
     }
     let (sparse, dense);
     let source = if a.is_instance_of::<PyTuple>() {

@@ -6,6 +6,7 @@ mod algorithms;
 mod arrays;
 mod chain;
 mod errors;
+mod foreign;
 mod leaf;
 mod runtime;
 

@@ -80,11 +80,13 @@ fn pool(_: Python<'_>) -> Result<Arc<ThreadPool>> {
         }
         _ => {}
     }
+    Ok(slot.insert((process, new_pool(count)?.into())).1.clone())
+}
+
+pub fn new_pool(count: usize) -> Result<ThreadPool> {
     let builder = ThreadPoolBuilder::new().num_threads(count).stack_size(8 << 20);
     let pool = builder.thread_name(|i| format!("trapmat-{i}")).build();
-    let pool =
-        pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?;
-    Ok(slot.insert((process, pool.into())).1.clone())
+    Ok(pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?)
 }
 
 /// Runs `job` in the pool, without the GIL. If a signal's handler raises meanwhile, the job's flag

@@ -6,6 +6,7 @@ import scipy.linalg
 import scipy.sparse as sp
 import trapmat
 from numpy.testing import assert_allclose
+from scipy.sparse.linalg import aslinearoperator
 
 RNG = np.random.default_rng(0)
 
@@ -53,3 +54,32 @@ def test_the_audit_tells_structure_from_our_matrices():
     assert not trapmat.audit(m, "uniform").detected
     report = trapmat.audit(np.arange(1600).reshape(40, 40), "uniform", field=65521)
     assert report.detected and max(report.scores.values()) > 5
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_linear_operator_gives_what_its_matrix_gives(dtype):
+    a = (np.random.default_rng(0).standard_normal((60, 40)) * 0.7 ** np.arange(40)).astype(dtype)
+    keywords = {"power_iteration_normalizer": "LU", "transpose": True, "flip_sign": False}
+    found = trapmat.randomized_svd(aslinearoperator(a), 3, random_state=0, **keywords)
+    for ours, expected in zip(found, trapmat.randomized_svd(a, 3, seed=0), strict=True):
+        assert ours.dtype == dtype
+        np.testing.assert_allclose(ours, expected, atol=1e-4)
+    x = trapmat.lstsq(aslinearoperator(a[:, :5]), a[:, 2], seed=0)[0]
+    np.testing.assert_allclose(x, np.eye(5)[2], atol=1e-4)
+    assert trapmat.randomized_svd(a, 99, svd_lapack_driver="gesvd")[1].shape == (40,)
+    with pytest.raises(ValueError, match="'QR'"):
+        trapmat.randomized_svd(a, 3, power_iteration_normalizer="qr")
+
+
+def test_a_linear_operator_may_raise_or_use_trapmat_on_one_thread(python):
+    program = """
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+trapmat.set_num_threads(1)
+m = trapmat.singular_values(9000, 9000, 0.5 ** np.arange(9000), seed=1)
+print(trapmat.randomized_svd(aslinearoperator(m), 30, seed=1)[1][:2].round(6))
+try:
+    trapmat.randomized_svd(LinearOperator((9, 9), lambda x: x, lambda x: 1 / 0, dtype=float), 1)
+except ZeroDivisionError:
+    print("raised")
+"""
+    assert python(program) == "[1.  0.5]\nraised"

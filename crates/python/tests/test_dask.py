@@ -3,9 +3,11 @@
 import os
 import pickle
 
+import dask
 import dask.array as da
 import numpy as np
 import pytest
+import scipy.sparse as sp
 import trapmat
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
@@ -67,3 +69,24 @@ def test_a_worker_that_is_killed_midway(client, tmp_path):
     expected = TILED.apply(x).compute()
     assert_array_equal(TILED.apply(x.map_blocks(load, meta=X[:0, :0])).compute(), expected)
     assert (tmp_path / "killed").exists()
+
+
+def test_joined_rows_keep_to_the_chunk_size():
+    with dask.config.set({"array.chunk-size": "500kB"}):
+        y = STORED.apply(da.from_array(X.reshape(4, 10, -1), chunks=(4, 10, 1000)))
+    assert np.prod(y.chunksize[:2]) * X[0].nbytes <= 500_000
+    assert_array_equal(y.compute(scheduler="sync").reshape(40, 16), STORED.apply(X))
+
+
+@pytest.mark.parametrize("m", [STORED, TILED])
+@pytest.mark.parametrize("kind", [sp.csr_matrix, sp.csc_array, sp.coo_array])
+@pytest.mark.parametrize("chunks", [(7, -1), (40, 3333)])
+def test_sparse_chunks(m, kind, chunks):
+    dense = X * (X > 2)
+    x, columns = (
+        da.from_array(it, chunks=cut).map_blocks(kind)
+        for it, cut in [(dense, chunks), (dense.T, chunks[::-1])]
+    )
+    with dask.config.set({"array.chunk-size": "1MB", "scheduler": "sync"}):
+        assert_allclose((x @ m.T).compute(), m.apply(dense), atol=1e-3)
+        assert_allclose((m @ columns).compute(), m @ dense.T, atol=1e-3)

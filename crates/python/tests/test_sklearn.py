@@ -103,3 +103,35 @@ def test_fourier_features_give_the_kernel():
     assert_allclose(
         z, np.cos(X / 2 @ sampler.random_weights_ + sampler.random_offset_) / 100, atol=1e-12
     )
+
+
+@pytest.mark.parametrize("seed", [None, np.random.default_rng(0), np.random.RandomState(0)])
+@pytest.mark.parametrize("method", ["fit", "fit_transform"])
+def test_a_refused_fit_changes_nothing(seed, method):
+    x = np.random.default_rng(0).standard_normal((6, 100))
+    projection = GaussianRandomProjection(4, random_state=seed)
+    before, state = projection.fit_transform(x), pickle.dumps([projection, np.random.get_state()])  # noqa: NPY002
+    with pytest.raises(ValueError, match="NaN"):
+        getattr(projection, method)(x[:, :50] * np.nan)
+    assert pickle.dumps([projection, np.random.get_state()]) == state  # noqa: NPY002
+    assert np.array_equal(projection.transform(x), before)
+
+
+def test_the_dense_attributes_are_read_only():
+    projection = GaussianRandomProjection(4, compute_inverse_components=True).fit(np.eye(9))
+    sampler = RBFSampler().fit(np.eye(9))
+    for dense in [projection.components_, projection.inverse_components_, sampler.random_weights_]:
+        with pytest.raises(ValueError, match="read-only"):
+            dense[:] = 0
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array, sp.csc_array])
+@pytest.mark.parametrize(("offset", "scale"), [(1e4, 1), (0, 1e20), (0, 1e-25)])
+def test_gamma_scale_is_right_in_float32(form, offset, scale):
+    x = (np.random.default_rng(0).standard_normal((6, 8)) * scale + offset).astype(np.float32)
+    gamma = 1 / (8 * x.var(dtype=np.float64))
+    found, expected = (
+        RBFSampler(gamma=it, random_state=0).fit(form(x)).operator_.toarray()
+        for it in ["scale", gamma]
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-3)

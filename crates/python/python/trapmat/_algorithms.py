@@ -5,28 +5,55 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from trapmat import _arrays, _native
+from trapmat import _arrays, _containers, _native
 from trapmat._arguments import Seed, count, seed_bytes
 from trapmat._arrays import Array, Csr, DType
 from trapmat._families import field_name
 from trapmat._operator import Operator
 
 
+class _Products:
+    """SciPy's `LinearOperator` as the extension calls it, on vectors that follow each other."""
+
+    def __init__(self, matrix: Any) -> None:
+        self.matrix, self.shape = matrix, tuple(map(int, matrix.shape))
+
+    def __call__(self, xs: Array, transpose: bool) -> Array:
+        after, before = self.shape[:: -1 if transpose else 1]
+        columns = xs.reshape(-1, before).T
+        ys = _arrays.as_numbers((self.matrix.rmatmat if transpose else self.matrix.matmat)(columns))
+        if ys.shape != (expected := (after, columns.shape[1])) or ys.dtype.kind == "c":
+            raise ValueError(
+                f"the LinearOperator gave {ys.dtype} of shape {ys.shape}, expected real {expected}"
+            )
+        return np.require(ys.T, xs.dtype, ["C", "A"]).reshape(-1)
+
+
 def _matrix(name: str, a: Any) -> Any:
     """A real operator, sparse matrix or array, with two axes."""
-    if not (isinstance(a, Operator) or _arrays.is_sparse(a)):
+    a = _containers.loaded(a)
+    is_operator = isinstance(a, Operator) or _containers.is_linear_operator(a)
+    if not (is_operator or _containers.is_sparse(a)):
         a = _arrays.as_numbers(a)
-    if a.dtype.kind == "c" or (isinstance(a, Operator) and a.field):
+    if np.dtype(a.dtype).kind == "c" or (isinstance(a, Operator) and a.field):
         raise TypeError(f"{name} is not real")
     if a.ndim != 2:
         raise ValueError(f"{name} has shape {a.shape}, expected two axes")
     return a
 
 
-def _source(a: Any, dtype: DType) -> _native.Chain | Csr | Array:
+def _source(a: Any, dtype: DType) -> _native.Chain | _Products | Csr | Array:
     if isinstance(a, Operator):
         return a._chain
-    return _arrays.compressed_rows(a, dtype) if _arrays.is_sparse(a) else _arrays.readable(a, dtype)
+    if _containers.is_linear_operator(a):
+        return _Products(a)
+    is_sparse = _containers.is_sparse(a)
+    return _arrays.compressed_rows(a, dtype) if is_sparse else _arrays.readable(a, dtype)
+
+
+def _check_choice(name: str, value: object, *choices: object) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} is {value!r}, expected one of {', '.join(map(repr, choices))}")
 
 
 def randomized_svd(
@@ -37,21 +64,28 @@ def randomized_svd(
     n_iter: int | Literal["auto"] = "auto",
     seed: Seed = None,
     random_state: Seed = None,
+    power_iteration_normalizer: Literal["auto", "QR", "LU", "none"] = "auto",
+    transpose: bool | Literal["auto"] = "auto",
+    flip_sign: bool = True,
+    svd_lapack_driver: Literal["gesdd", "gesvd"] = "gesdd",
 ) -> tuple[Array, Array, Array]:
     """Find the largest singular values of a matrix, and their vectors.
 
     Parameters
     ----------
-    M : array_like, SciPy sparse matrix or Operator, of shape (m, n)
+    M : array_like, SciPy sparse matrix or LinearOperator, or Operator, of shape (m, n)
         It is never made dense.
     n_components : int
-        The number of singular values.
+        The number of singular values. As in scikit-learn, it is cut to the shorter side.
     n_oversamples : int
         The directions to find beyond those.
     n_iter : int or "auto"
         The power iterations; "auto" is 7. More are better where the values lie close together.
     seed, random_state : int, 32 bytes, NumPy generator or None
         Two names for the seed of the random matrix. Give at most one.
+    power_iteration_normalizer, transpose, flip_sign, svd_lapack_driver
+        scikit-learn's keywords, which change nothing here. Each iteration is always made
+        orthonormal, and the largest entry in each column of `U` is always positive.
 
     Returns
     -------
@@ -74,8 +108,15 @@ def randomized_svd(
     if seed is not None and random_state is not None:
         raise TypeError("give seed or random_state, and not both")
     a, rank = _matrix("M", M), count("n_components", n_components)
+    _check_choice(
+        "power_iteration_normalizer", power_iteration_normalizer, "auto", "QR", "LU", "none"
+    )
+    _check_choice("transpose", transpose, "auto", True, False)
+    _check_choice("flip_sign", flip_sign, True, False)
+    _check_choice("svd_lapack_driver", svd_lapack_driver, "gesdd", "gesvd")
+    rank = min(rank, max(min(a.shape), 1))
     dtype, iterations = (
-        _arrays.precision(a.dtype),
+        _arrays.precision(np.dtype(a.dtype)),
         7 if n_iter == "auto" else count("n_iter", n_iter, 0),
     )
     u, s, vt, late = _native.randomized_svd(
@@ -99,7 +140,7 @@ def lstsq(
 
     Parameters
     ----------
-    a : array_like, SciPy sparse matrix or Operator, of shape (m, n)
+    a : array_like, SciPy sparse matrix or LinearOperator, or Operator, of shape (m, n)
         Of any shape and rank. The work is in float64.
     b : array_like of shape (m,) or (m, k)
     quick : bool
@@ -131,7 +172,7 @@ def lstsq(
         _matrix("b", sides[:, None] if sides.ndim == 1 else sides),
         np.dtype(np.float64),
     )
-    dtype = np.result_type(_arrays.precision(matrix.dtype), _arrays.precision(columns.dtype))
+    dtype = np.result_type(*(_arrays.precision(np.dtype(it.dtype)) for it in (matrix, columns)))
     exact, norms, rank, is_shortest = _native.least_squares(
         _source(matrix, double), _arrays.readable(columns, double), bool(quick), seed_bytes(seed)
     )
@@ -186,7 +227,7 @@ def audit(
     """
     if isinstance(matrix, Operator):
         matrix, field = matrix.toarray(), matrix.field if field is None else field
-    elif _arrays.is_sparse(matrix):
+    elif _containers.is_sparse(matrix) or _containers.is_linear_operator(matrix):
         raise TypeError("the audit is for dense matrices; call toarray() first")
     if (expect == "uniform") != (field is not None):
         raise ValueError("a field goes with expect='uniform', and with nothing else")

@@ -2,13 +2,14 @@
 
 import math
 import numbers
-import sys
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from trapmat import _native
+from trapmat._containers import as_array
+from trapmat._errors import ConversionError
 
 Array: TypeAlias = NDArray[Any]
 DType: TypeAlias = np.dtype[Any]
@@ -29,24 +30,6 @@ def empty(shape: tuple[int, ...], dtype: DType) -> Array:
     return np.empty(shape, dtype)
 
 
-def is_sparse(x: object) -> bool:
-    # Nobody has a sparse matrix without having imported SciPy.
-    module = sys.modules.get("scipy.sparse")
-    return module is not None and bool(module.issparse(x))
-
-
-def is_dask(x: object) -> bool:
-    module = sys.modules.get("dask.array")
-    return module is not None and isinstance(x, module.Array)
-
-
-def as_array(x: Any) -> Array:
-    masked = sys.modules.get("numpy.ma")
-    if masked is not None and masked.is_masked(x):
-        raise ValueError("the array has masked entries; fill them first")
-    return np.asarray(x)
-
-
 def as_numbers(x: Any) -> Array:
     """An array of some type of number. One of Python objects is converted."""
     array = as_array(x)
@@ -56,6 +39,8 @@ def as_numbers(x: Any) -> Array:
     kinds = set(map(type, array.flat))
     for kind in kinds:
         if not issubclass(kind, numbers.Number | np.bool_):
+            if kind.__name__ in ("NoneType", "NAType", "MaskedConstant"):
+                raise ConversionError(f"the array holds a {kind.__name__}, so a value is missing")
             raise TypeError(f"the array holds a {kind.__name__}, expected numbers")
     try:
         is_complex = any(issubclass(kind, complex | np.complexfloating) for kind in kinds)

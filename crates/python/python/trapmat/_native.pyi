@@ -1,10 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeAlias, final
 
 from numpy.typing import NDArray
 
 _Array: TypeAlias = NDArray[Any]
 _Csr: TypeAlias = tuple[int, _Array, _Array, _Array]
+_Products: TypeAlias = Callable[[_Array, bool], _Array]
 _Findings: TypeAlias = list[tuple[str, str, float, bool]]
 
 __all__ = [
@@ -76,14 +77,14 @@ class Chain:
 
 def randomized_svd(
     code: str,
-    a: Chain | _Csr | _Array,
+    a: Chain | _Products | _Csr | _Array,
     rank: int,
     oversampling: int,
     power_iterations: int,
     seed: bytes,
 ) -> tuple[_Array, _Array, _Array, int]: ...
 def least_squares(
-    a: Chain | _Csr | _Array, b: _Array, quick: bool, seed: bytes
+    a: Chain | _Products | _Csr | _Array, b: _Array, quick: bool, seed: bytes
 ) -> tuple[_Array, list[float], int, bool]: ...
 def audit_real(m: _Array, expect: str) -> _Findings: ...
 def audit_integers(m: _Array, field: str) -> _Findings: ...

@@ -4,13 +4,14 @@ import itertools
 import json
 import math
 import numbers
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from trapmat import _arguments, _arrays, _dask, _native, _products
+from trapmat import _arguments, _arrays, _containers, _dask, _native, _numpy, _products
 from trapmat._accumulator import Accumulator
 from trapmat._arrays import Array, DType
 
@@ -18,7 +19,7 @@ from trapmat._arrays import Array, DType
 Factor: TypeAlias = tuple[_native.Leaf, bool]
 
 
-class Operator:
+class Operator(_numpy.WithoutEntries):
     """A matrix that is known by its fast product, and used as a dense one of its shape is.
 
     Make one with `rotation`, `gaussian` or another family, or with `from_key`. It is immutable, and
@@ -32,6 +33,8 @@ class Operator:
     ----------
     shape : tuple of int
         The numbers of rows and columns.
+    size : int
+        Their product.
     dtype : numpy.dtype
         float64 for a real matrix, which serves float32 too. Over a finite field, the narrowest
         unsigned integer that holds an element.
@@ -47,9 +50,6 @@ class Operator:
     """
 
     __slots__ = ("__weakref__", "_chain", "_factors", "_field", "_scale", "_shape")
-
-    # Without this, NumPy would take `X @ operator` for a product with one object.
-    __array_ufunc__ = None
 
     _chain: _native.Chain
     _factors: tuple[Factor, ...]
@@ -88,6 +88,10 @@ class Operator:
         return 2
 
     @property
+    def size(self) -> int:
+        return self._shape[0] * self._shape[1]
+
+    @property
     def dtype(self) -> DType:
         return (
             np.dtype(np.float64) if self._field is None else np.min_scalar_type(self._word_limit())
@@ -114,9 +118,10 @@ class Operator:
         Parameters
         ----------
         X : array_like, SciPy sparse matrix or Dask array, of shape (..., cols, ...)
-            In any layout. A float32 or float64 array is not copied. The result for sparse input
-            equals that for dense input within rounding, and not to the bit. A Dask array gives a
-            lazy Dask array.
+            In any layout. A float32 or float64 array is not copied, so no other thread may write to
+            it meanwhile. A data frame, or a pandas, Arrow or polars column of vectors, counts as an
+            array. The result for sparse input equals that for dense input within rounding, and not
+            to the bit. A Dask array gives a lazy Dask array.
         axis : int
             The axis of the vectors.
         out : ndarray of shape (..., rows, ...), optional
@@ -148,7 +153,7 @@ class Operator:
             and (y := self._chain.vector(X, transpose)) is not None
         ):
             return y
-        is_sparse, is_lazy = _arrays.is_sparse(X), _arrays.is_dask(X)
+        is_sparse, is_lazy = _containers.is_sparse(X), _containers.is_dask(X)
         if self._field is None:
             x = X if is_sparse or is_lazy else _arrays.as_numbers(X)
             dtype = _arrays.precision(x.dtype)
@@ -197,7 +202,22 @@ class Operator:
     def __rmatmul__(self, other: object) -> Array:
         return self._multiply(other, True, -1)
 
+    def dot(self, b: Any, out: Array | None = None) -> Any:
+        """Return ``numpy.dot(self, b)``, which for a vector or a matrix is ``self @ b``."""
+        return _numpy.dot(Operator, self, b, out)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Any:
+        return _numpy.to_array(self, dtype, copy, sys._getframe().f_back)
+
+    def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+        return _numpy.function(Operator, function, arguments, options)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return _numpy.ufunc(Operator, ufunc, method, inputs, options)
+
     def __mul__(self, factor: float) -> "Operator":
+        if isinstance(factor, np.ndarray) and not factor.ndim:
+            factor = factor[()]
         if self._field is not None or not isinstance(factor, numbers.Real):
             raise TypeError("`*` is for a real operator and a real number; a matrix product is `@`")
         return compose(self._factors, self._scale * _arguments.real("the factor", factor))
@@ -205,6 +225,8 @@ class Operator:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> "Operator":
+        if not isinstance(divisor, numbers.Real):
+            raise _numpy.unsupported("division by anything but a real number")
         return self * (1 / _arguments.real("the divisor", divisor))
 
     def __neg__(self) -> "Operator":
@@ -290,11 +312,14 @@ class Operator:
         factors = [(leaf.pseudo_inverse(), flag) for leaf, flag in reversed(self._factors)]
         return compose(factors, self._scale and 1 / self._scale)
 
-    def _tiled(self) -> _native.Leaf:
+    def _is_tiled(self) -> bool:
         (leaf, transposed), *others = self._factors
-        if others or transposed or leaf.kind != "tiled-gaussian":
+        return leaf.kind == "tiled-gaussian" and not (others or transposed)
+
+    def _tiled(self) -> _native.Leaf:
+        if not self._is_tiled():
             raise ValueError(f"this is for a matrix from tiled_gaussian, and not for {self!r}")
-        return leaf
+        return self._factors[0][0]
 
     def columns(self, start: int, stop: int) -> "Operator":
         """Return the columns from `start` up to `stop` of a tiled Gaussian, on the same tables.
@@ -395,8 +420,14 @@ class Operator:
         return f"<trapmat.Operator {rows}×{cols}{over}: {scale}{' @ '.join(names)}>"
 
 
+# `trapmat.torch` sets this, to tell its compiler what it cannot trace.
+before_compose: Callable[[], None] | None = None
+
+
 def compose(factors: Sequence[Factor], scale: float = 1.0) -> Operator:
     """The operator `scale` times the product of `factors`."""
+    if before_compose is not None:
+        before_compose()
     operator = Operator.__new__(Operator)
     operator._set(factors, scale)
     return operator

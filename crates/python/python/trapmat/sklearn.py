@@ -3,10 +3,11 @@
 They draw other random numbers than scikit-learn's own, from the same distribution.
 """
 
+import contextlib
 import math
 import numbers
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -20,7 +21,7 @@ try:
 except ImportError as error:
     raise ImportError("trapmat.sklearn needs scikit-learn 1.6: pip install scikit-learn") from error
 
-from trapmat import _arrays, _families
+from trapmat import _containers, _families
 from trapmat._arguments import Seed, count, real, seed_bytes
 from trapmat._arrays import Array
 from trapmat._families import Walk
@@ -29,6 +30,29 @@ from trapmat._operator import Operator
 __all__ = ["GaussianRandomProjection", "RBFSampler", "RandomRotation"]
 
 _FORMS = {"accept_sparse": ["csr", "csc"], "dtype": [np.float64, np.float32]}
+
+
+def _samples(X: Any) -> Any:
+    """scikit-learn's own checks drop a mask, and take no column of vectors."""
+    X = _containers.checked(X)
+    is_objects = isinstance(X, np.ndarray) and X.ndim == 1 and X.dtype == object
+    is_other = hasattr(X, "__array__") and not hasattr(X, "columns")
+    return (
+        _containers.as_array(X) if is_objects or (is_other and not isinstance(X, np.ndarray)) else X
+    )
+
+
+def _variance(X: Any) -> float:
+    """The variance of all entries. It is summed around the mean, which may be far larger."""
+    if not _containers.is_sparse(X):
+        with np.errstate(over="ignore", invalid="ignore"):
+            variance = X.var()
+        is_in_range = np.finfo(X.dtype).tiny < variance < math.inf
+        return float(variance if is_in_range else X.var(dtype=np.float64))
+    entries, size = X.astype(np.float64), math.prod(X.shape)
+    entries.sum_duplicates()
+    mean = entries.data.sum() / size
+    return float(np.square(entries.data - mean).sum() + (size - entries.nnz) * mean**2) / size
 
 
 class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -46,12 +70,33 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
     def _finish(self, products: Array) -> Array:
         return products
 
-    def _fit(self, X: Any) -> None:
+    def _seed(self) -> Any:
         # As elsewhere in scikit-learn, None means NumPy's global generator.
-        seed = check_random_state(None) if self.random_state is None else self.random_state
+        return check_random_state(None) if self.random_state is None else self.random_state
+
+    @contextlib.contextmanager
+    def _undone_on_error(self) -> Iterator[None]:
+        """A fit that fails leaves the estimator and its generator as they were."""
+        attributes, seed = dict(vars(self)), self._seed()
+        is_legacy, bits = (
+            isinstance(seed, np.random.RandomState),
+            getattr(seed, "bit_generator", None),
+        )
+        state = seed.get_state(legacy=False) if is_legacy else bits and bits.state
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = attributes
+            if is_legacy:
+                seed.set_state(state)
+            elif bits:
+                bits.state = state
+            raise
+
+    def _fit(self, X: Any) -> None:
         self._dtype = X.dtype
         self._dense: dict[str, Array] = {}
-        self.operator_ = self._make(X, seed)
+        self.operator_ = self._make(X, self._seed())
         self._n_features_out = self.operator_.shape[0]
 
     def _transform(self, X: Any) -> Array:
@@ -59,7 +104,7 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
         # An entry that is not finite spreads to its sample's products, which are fewer to check.
         if not np.isfinite(products).all():
             assert_all_finite(X, estimator_name=type(self).__name__, input_name="X")
-            if np.isfinite(X.data if _arrays.is_sparse(X) else X).all():
+            if np.isfinite(X.data if _containers.is_sparse(X) else X).all():
                 raise ValueError(f"the products overflow {products.dtype}; scale X down")
         return self._finish(products)
 
@@ -67,6 +112,8 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
         check_is_fitted(self)
         if name not in self._dense:
             self._dense[name] = operator().toarray(self._dtype)
+            # The products never read it, so an edit would be ignored.
+            self._dense[name].flags.writeable = False
         return self._dense[name]
 
     def fit(self, X: Any, y: object = None) -> Self:
@@ -77,7 +124,8 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
         X : array_like or sparse matrix of shape (n_samples, n_features)
         y : ignored
         """
-        self._fit(validate_data(self, X, **_FORMS))
+        with self._undone_on_error():
+            self._fit(validate_data(self, _samples(X), **_FORMS))
         return self
 
     def transform(self, X: Any) -> Array:
@@ -94,14 +142,15 @@ class _Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstima
         """
         check_is_fitted(self)
         return self._transform(
-            validate_data(self, X, reset=False, ensure_all_finite=False, **_FORMS)
+            validate_data(self, _samples(X), reset=False, ensure_all_finite=False, **_FORMS)
         )
 
     def fit_transform(self, X: Any, y: object = None) -> Array:
         """As `fit` and then `transform`, in one reading of `X`."""
-        X = validate_data(self, X, ensure_all_finite=False, **_FORMS)
-        self._fit(X)
-        return self._transform(X)
+        with self._undone_on_error():
+            X = validate_data(self, _samples(X), ensure_all_finite=False, **_FORMS)
+            self._fit(X)
+            return self._transform(X)
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
@@ -141,7 +190,7 @@ class _Linear(_Transformer):
         ndarray of shape (n_samples, n_features)
         """
         check_is_fitted(self)
-        return self.operator_.pinv().apply(check_array(X, **_FORMS))
+        return self.operator_.pinv().apply(check_array(_samples(X), **_FORMS))
 
 
 class GaussianRandomProjection(_Linear):
@@ -165,7 +214,7 @@ class GaussianRandomProjection(_Linear):
     n_components_ : int
     operator_ : trapmat.Operator of shape (n_components, n_features)
     components_ : ndarray of shape (n_components, n_features)
-        The dense matrix. It is computed when it is first read, and is never pickled.
+        The dense matrix. It is read-only, computed when it is first read, and never pickled.
     inverse_components_ : ndarray of shape (n_features, n_components)
         Its pseudo-inverse, likewise.
     n_features_in_ : int
@@ -238,7 +287,7 @@ class RandomRotation(_Linear):
     ----------
     operator_ : trapmat.Operator of shape (n_features, n_features)
     components_ : ndarray of shape (n_features, n_features)
-        The dense matrix. It is computed when it is first read, and is never pickled.
+        The dense matrix. It is read-only, computed when it is first read, and never pickled.
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_features,)
 
@@ -273,7 +322,7 @@ class RBFSampler(_Transformer):
     ----------
     operator_ : trapmat.Operator of shape (n_components, n_features)
     random_weights_ : ndarray of shape (n_features, n_components)
-        Its dense transpose. It is computed when it is first read, and is never pickled.
+        Its dense transpose. It is read-only, computed when it is first read, and never pickled.
     random_offset_ : ndarray of shape (n_components,)
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_features,)
@@ -302,8 +351,10 @@ class RBFSampler(_Transformer):
         dim, features = count("n_components", self.n_components), X.shape[1]
         if self.gamma == "scale":
             assert_all_finite(X, estimator_name=type(self).__name__, input_name="X")
-            variance = X.multiply(X).mean() - X.mean() ** 2 if _arrays.is_sparse(X) else X.var()
-            gamma = 1 / (features * float(variance)) if variance > 0 else 1.0
+            variance = _variance(X)
+            if not math.isfinite(variance):
+                raise ValueError("the variance of X overflows float64; scale X down")
+            gamma = 1 / (features * variance) if variance > 0 else 1.0
         elif isinstance(self.gamma, numbers.Real) and 0 <= float(self.gamma) < math.inf:
             gamma = float(self.gamma)
         else:
