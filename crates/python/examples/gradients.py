@@ -8,14 +8,12 @@ gradient in a temporary file to compute the exact inner products.
 
 import argparse
 import tempfile
-import threading
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import torch
 import trapmat
+from measuring import measured
 from transformers import AutoModelForCausalLM, AutoTokenizer
 from trapmat.torch import project_gradients
 
@@ -32,30 +30,6 @@ TEXTS = [f"{subject} {ending}" for subject in SUBJECTS for ending in ENDINGS]
 
 # The columns that a peer draws at a time.
 BLOCK = 1 << 18
-
-
-def resident() -> int:
-    """The bytes of this process that are in memory, on Linux; elsewhere 0."""
-    about = Path("/proc/self/statm")
-    return 4096 * int(about.read_text().split()[1]) if about.exists() else 0
-
-
-def measured(job: Callable[[], np.ndarray]) -> tuple[np.ndarray, float, int]:
-    """A job's result, its seconds, and the most bytes that it added."""
-    sizes, done = [resident()], threading.Event()
-
-    def watch() -> None:
-        while not done.wait(0.005):
-            sizes.append(resident())
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    start = time.perf_counter()
-    result = job()
-    seconds = time.perf_counter() - start
-    done.set()
-    watcher.join()
-    return result, seconds, max(sizes) - sizes[0]
 
 
 def sparse_signs(gradients: np.ndarray, dim: int, entries: int) -> np.ndarray:

@@ -42,6 +42,8 @@ def test_docstrings(name):
 
 @pytest.mark.parametrize("page", BLOCKS)
 def test_pages(page, tmp_path, python):
-    for needed in set(re.findall(r"import (torch|dask|zarr)", "".join(BLOCKS[page]))):
+    for needed in set(
+        re.findall(r"(?:import|from) (torch|dask|zarr|trak)\b", "".join(BLOCKS[page]))
+    ):
         pytest.importorskip(needed)
     assert python("".join(BLOCKS[page]) + "print('done')", cwd=tmp_path).endswith("done")

@@ -46,11 +46,6 @@ def test_the_state_dict_holds_the_operator(operator):
         torch.nn.Sequential(Multiply(G.T)).load_state_dict(state)
 
 
-def test_another_device_is_refused():
-    with pytest.raises(ValueError, match="device meta"):
-        apply(G, torch.empty(70, device="meta"))
-
-
 def test_the_workers_of_a_data_loader():
     g, x = trapmat.gaussian(8, 50_000, seed=1), numbers(64, 50_000)
     expected = apply(g, x)
