@@ -46,6 +46,7 @@ def test_gradients_from_func(count):
 
 
 def test_a_traced_projection_follows_its_input():
+    pytest.importorskip("torch", minversion="2.5")
     from torch.fx.experimental.proxy_tensor import make_fx
 
     x = torch.randn(641)

@@ -8,7 +8,9 @@ mod shape;
 
 use std::borrow::Cow;
 
-pub use check::{MAX_DEPTH, check};
+#[cfg(feature = "parquet")]
+pub use check::MAX_DEPTH;
+pub use check::check;
 pub use shape::Shape;
 
 #[derive(Clone, Copy, PartialEq, Debug)]

@@ -13,6 +13,7 @@ pub mod vector_text;
 
 pub use choice::{Picked, Table};
 pub use column::{Column, Content, NESTED, Role, SPARSE, check_width, mark_sparse};
+#[cfg(any(feature = "archives", feature = "parquet", feature = "safetensors"))]
 pub use suspects::Trend;
 pub use tally::Tally;
 

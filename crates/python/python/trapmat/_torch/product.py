@@ -38,11 +38,22 @@ class _Eager(torch.autograd.Function):
         return _Eager.apply(x.movedim(in_dims[0], 0), operator, dim + 1 if dim >= 0 else dim), 0
 
 
-def _is_recorded() -> bool:
-    """Whether a graph is being made, which would hold an eager product's result as a constant."""
+def _check_not_recorded() -> None:
+    """A graph would hold an eager product's result as a constant."""
     modes = torch.utils._python_dispatch._get_current_dispatch_mode_stack()
     is_proxy = any(type(mode).__name__ == "ProxyTorchDispatchMode" for mode in modes)
-    return is_proxy or (bool(torch._C._get_tracing_state()) and torch.onnx.is_in_onnx_export())
+    if is_proxy or (torch._C._get_tracing_state() and torch.onnx.is_in_onnx_export()):
+        raise RuntimeError("tracing a trapmat product needs PyTorch 2.5 or later")
+
+
+def _read_eagerly(key: torch.Tensor) -> Operator:
+    _check_not_recorded()
+    while torch._C._functorch.is_gradtrackingtensor(key):
+        key = torch._C._functorch.get_unwrapped(key)
+    if torch._C._functorch.is_batchedtensor(key):
+        raise RuntimeError("an ensemble of trapmat layers needs PyTorch 2.5 or later")
+    with torch._C._DisableFuncTorch():
+        return keys.lookup(key)
 
 
 def _entries(operator: Operator, _: int) -> list[float]:
@@ -65,7 +76,7 @@ if torch.__version__ >= "2.8":
 def by_key(key: torch.Tensor, shape: tuple[int, int], x: torch.Tensor, dim: int) -> torch.Tensor:
     tensors.check_tensor(x)
     if not IS_REGISTERED:
-        return by_operator(keys.lookup(key), x, dim)
+        return by_operator(_read_eagerly(key), x, dim)
     y: torch.Tensor = multiply(
         x, key, *shape, dim if type(dim) is int else integer("dim", dim), False
     )
@@ -76,8 +87,7 @@ def by_operator(operator: Operator, x: torch.Tensor, dim: int) -> torch.Tensor:
     tensors.check_operator(operator)
     if not IS_REGISTERED:
         tensors.check_tensor(x)
-        if _is_recorded():
-            raise RuntimeError("tracing a trapmat product needs PyTorch 2.5 or later")
+        _check_not_recorded()
         y: torch.Tensor = _Eager.apply(x, operator, dim)
         return y
     if torch.compiler.is_dynamo_compiling():
