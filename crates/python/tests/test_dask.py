@@ -90,3 +90,8 @@ def test_sparse_chunks(m, kind, chunks):
     with dask.config.set({"array.chunk-size": "1MB", "scheduler": "sync"}):
         assert_allclose((x @ m.T).compute(), m.apply(dense), atol=1e-3)
         assert_allclose((m @ columns).compute(), m @ dense.T, atol=1e-3)
+
+
+def test_sparse_chunks_are_not_cut_as_if_dense():
+    x = da.from_array(sp.csr_array((20_000, 20_000)), chunks=(10_000, 5000), asarray=False)
+    assert STORED.apply(x).numblocks == (2, 1)

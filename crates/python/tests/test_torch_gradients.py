@@ -103,3 +103,19 @@ def test_trak_attributes_as_with_its_own_projector(tmp_path):
 
     found = attribution.agreement(tmp_path, proj_dim=128, models=2)
     assert np.isfinite(found.ours) and found.ours > found.theirs - 0.1 > 0.2
+
+
+def test_weights_are_never_taken_for_a_batch():
+    m, line = trapmat.tiled_gaussian(4, 30, seed=1), torch.nn.Linear(30, 1, bias=False)
+    with pytest.raises(TypeError, match="gradients themselves"):
+        project_gradients(m, line, batched=True)
+    assert project_gradients(m, torch.autograd.grad(line(X).sum(), line.weight)).shape == (4,)
+
+
+def test_a_transform_changes_no_type():
+    each = torch.func.vmap(lambda x: project_gradients(M, [x]))
+    with torch.autocast("cpu"):
+        found = each(torch.ones(1, 641))[0]
+    torch.testing.assert_close(found, joined([torch.ones(641)]))
+    with pytest.raises(TypeError, match="complex"):
+        each(torch.ones(1, 641, dtype=torch.complex64))

@@ -1,5 +1,6 @@
 """The key of a layer: in stored files, across processes, and when it is damaged."""
 
+import copy
 import gc
 import hashlib
 import os
@@ -62,9 +63,33 @@ def test_an_average_of_different_keys_is_refused():
         one.load_state_dict(mixed)
     with pytest.raises(ValueError, match="average of different keys"):
         torch.func.functional_call(one, mixed, ONES)
+    with pytest.raises(ValueError, match="average of different keys"):
+        one.load_state_dict({"key": 0.999 * layer(1).key + 0.001 * layer(2).key})
     assert torch.equal(one(ONES), layer(3)(ONES))
     with pytest.raises(ValueError, match="shape"):
         torch.func.functional_call(one, Multiply(trapmat.rotation(100)).state_dict(), ONES)
+
+
+def test_a_shallow_copy_has_its_own_matrix():
+    one = layer(1)
+    copy.copy(one).operator = layer(2).operator
+    copy.copy(one).load_state_dict(layer(2).state_dict())
+    assert torch.equal(one(ONES), layer(1)(ONES))
+
+
+def test_a_layer_from_inference_mode_loads_outside_it():
+    with torch.inference_mode():
+        one = layer(1)
+    one.load_state_dict(layer(2).state_dict())
+    assert torch.equal(one(ONES), layer(2)(ONES))
+
+
+def test_a_tensor_with_no_graph_at_stake_is_an_array():
+    from torch.utils.flop_counter import FlopCounterMode
+
+    g = layer(1).operator
+    with torch.no_grad(), FlopCounterMode(display=False):
+        assert (g @ torch.nn.Parameter(ONES) == g @ ONES.numpy()).all()
 
 
 def test_tables_are_built_once_and_freed_with_their_last_user(monkeypatch):

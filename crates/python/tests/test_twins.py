@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute
 import pytest
 import scipy.linalg
 import scipy.sparse as sp
@@ -123,6 +124,34 @@ def test_operators_can_still_be_items():
     assert items.shape == (2,) and items[1] is HUGE and {G: 1}[G] and G in [None, "auto", G]
 
 
+def test_an_array_of_objects_does_not_take_it_for_a_scalar():
+    with pytest.raises(TypeError, match="X @ op"):
+        X.astype(object).dot(G.T)
+    assert_allclose(X.astype(object) @ G.T, X @ G.T)
+
+
+def test_a_product_in_place():
+    m = trapmat.rotation(100, seed=1)
+    for x in X, X[0]:
+        y = x.copy()
+        y @= m
+        assert_allclose(y, x @ m.toarray())
+
+
+@pytest.mark.parametrize("compare", [np.array_equal, np.array_equiv])
+def test_a_comparison_is_true_or_refused(compare):
+    m = trapmat.lpn(4, 4, field="babybear", hardness="algorithmic", seed=1)
+    assert compare(HUGE, HUGE) and compare(m, m.toarray()) and compare(G.toarray(), G)
+    assert not compare(G, -G) and not np.array_equal(HUGE, G)
+    with pytest.raises(TypeError, match="`@`"):
+        compare(HUGE, HUGE.T)
+
+
+def test_a_linear_operator_is_asked_for_its_transpose():
+    with pytest.raises((TypeError, NotImplementedError), match="rmatvec"):
+        trapmat.randomized_svd(sla.LinearOperator(X.shape, matvec=X.dot), 1)
+
+
 def test_scipys_matrix_functions_take_it_as_a_linear_operator():
     m = trapmat.goe(100, seed=1) / 10
     expected = scipy.linalg.expm(m.toarray()) @ X[0]
@@ -149,6 +178,9 @@ COLUMNS = {
     "Arrow, a slice": lambda x: in_arrow(LISTS)([None, *x])[1:],
     "polars": lambda x: pl.Series(in_arrow(LISTS)(x)),
     "polars, fixed": lambda x: pl.Series(in_arrow(FIXED)(x)),
+    "pandas, a table": lambda x: pd.DataFrame({"e": list(x)}),
+    "Arrow, a table": lambda x: pa.table({"e": in_arrow(LISTS)(x)}),
+    "polars, a table": lambda x: pl.DataFrame({"e": pl.Series(in_arrow(LISTS)(x))}),
     "deque": collections.deque,
 }
 FRAMES = {
@@ -182,6 +214,19 @@ def test_tables_are_input_unless_a_value_is_missing(use, make):
     for damaged in [holed, [*X.tolist()[:5], None]][: 1 + (make in COLUMNS.values())]:
         with pytest.raises(ValueError, match="missing"):
             use(make(damaged))
+
+
+@pytest.mark.parametrize(
+    "hide",
+    [
+        lambda values: pa.array(values).dictionary_encode(null_encoding="encode"),
+        lambda values: pa.compute.run_end_encode(pa.array(values)),
+        lambda values: pl.Series([{"x": value} for value in values]),
+    ],
+)
+def test_an_encoding_hides_no_missing_value(hide):
+    with pytest.raises(TypeError, match="missing"):
+        G.apply(hide([None] + [1.0] * 99))
 
 
 def test_a_column_keeps_its_precision_and_its_rows_must_agree():

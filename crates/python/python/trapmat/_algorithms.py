@@ -18,10 +18,19 @@ class _Products:
     def __init__(self, matrix: Any) -> None:
         self.matrix, self.shape = matrix, tuple(map(int, matrix.shape))
 
+    def _rmatmat(self, columns: Array) -> Any:
+        try:
+            return self.matrix.rmatmat(columns)
+        except TypeError as error:
+            # This is how SciPy fails where nobody gave it the function.
+            if "'NoneType' object is not callable" in str(error):
+                raise TypeError("the LinearOperator needs rmatvec, its transpose") from error
+            raise
+
     def __call__(self, xs: Array, transpose: bool) -> Array:
         after, before = self.shape[:: -1 if transpose else 1]
         columns = xs.reshape(-1, before).T
-        ys = _arrays.as_numbers((self.matrix.rmatmat if transpose else self.matrix.matmat)(columns))
+        ys = _arrays.as_numbers((self._rmatmat if transpose else self.matrix.matmat)(columns))
         if ys.shape != (expected := (after, columns.shape[1])) or ys.dtype.kind == "c":
             raise ValueError(
                 f"the LinearOperator gave {ys.dtype} of shape {ys.shape}, expected real {expected}"

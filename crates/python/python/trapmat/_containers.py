@@ -45,11 +45,16 @@ def is_linear_operator(x: object) -> bool:
 def is_torch_tracing() -> bool:
     """Whether PyTorch records or transforms what is done to tensors. It cannot see into NumPy."""
     torch = sys.modules["torch"]
-    return bool(
-        torch._C._get_tracing_state()
-        or torch._C._len_torch_dispatch_stack()
-        or torch._C._are_functorch_transforms_active()
-    )
+    if torch._C._get_tracing_state() or torch._C._are_functorch_transforms_active():
+        return True
+    # PyTorch's tracers have this attribute. A mode that only watches, such as a counter, has not.
+    modes = map(torch._C._get_dispatch_stack_at, range(torch._C._len_torch_dispatch_stack()))
+    return any(hasattr(mode, "_mode_key") for mode in modes)
+
+
+def _needs_torch(x: Any) -> bool:
+    has_graph = x.requires_grad and sys.modules["torch"].is_grad_enabled()
+    return has_graph or not x.is_cpu or is_torch_tracing()
 
 
 def is_column(x: object) -> bool:
@@ -66,13 +71,23 @@ def _arrow_has_null(column: Any) -> bool:
     if hasattr(column, "chunks"):
         return any(map(_arrow_has_null, column.chunks))
     column = getattr(column, "storage", column)
-    is_list = hasattr(column.type, "value_field")
-    return bool(column.null_count) or (is_list and _arrow_has_null(column.flatten()))
+    if column.null_count:
+        return True
+    if hasattr(column, "dictionary"):
+        return _arrow_has_null(column.dictionary_decode())
+    if hasattr(column, "run_ends"):
+        runs = column.find_physical_offset(), column.find_physical_length()
+        return _arrow_has_null(column.values.slice(*runs))
+    if _is_a(column, "pyarrow", "StructArray"):
+        return any(map(_arrow_has_null, column.flatten()))
+    return hasattr(column.type, "value_field") and _arrow_has_null(column.flatten())
 
 
 def _polars_has_null(column: Any) -> bool:
     if column.null_count():
         return True
+    if _is_a(column.dtype, "polars", "Struct"):
+        return any(map(_polars_has_null, column.struct.unnest().get_columns()))
     is_list = _is_a(column.dtype, "polars", "List", "Array") and len(column) > 0
     return is_list and _polars_has_null(column.explode())
 
@@ -121,7 +136,7 @@ def checked(x: Any, depth: int = 0) -> Any:
         raise ConversionError(_MISSING)
     if isinstance(x, np.ndarray) and np.any(getattr(x, "mask", False)):
         raise ValueError(_MASKED)
-    if _is_a(x, "torch", "Tensor") and (x.requires_grad or not x.is_cpu or is_torch_tracing()):
+    if _is_a(x, "torch", "Tensor") and _needs_torch(x):
         raise TypeError("this tensor needs trapmat.torch.apply(operator, x), which keeps its graph")
     return x
 
@@ -144,12 +159,20 @@ def _stacked(cells: NDArray[Any]) -> NDArray[Any]:
     return np.stack(rows).reshape(*cells.shape, *rows[0].shape)
 
 
+def has_one_column(x: Any) -> bool:
+    return hasattr(x, "columns") and len(x.columns) == 1
+
+
 def as_array(x: Any) -> NDArray[Any]:
+    is_narrow = False
     if type(x) is not np.ndarray:
         x = checked(x)
+        is_narrow = has_one_column(x)
         if is_sparse(x):
             raise TypeError("a sparse matrix cannot stand here; give x.toarray()")
         # Some files' arrays, such as netCDF's, show their mask only once they are read.
         x = np.asarray(checked(np.asanyarray(x)))
     array: NDArray[Any] = x
-    return _stacked(array) if array.dtype == object and array.ndim else array
+    array = _stacked(array) if array.dtype == object and array.ndim else array
+    # A table whose only column holds vectors is that column.
+    return array[:, 0] if is_narrow and array.ndim > 2 else array

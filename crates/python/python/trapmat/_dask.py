@@ -118,7 +118,9 @@ def apply(operator: Any, restore: Callable[[str], Any], x: Any, axis: int, dtype
     is_spread = rows > 1 << 16 and operator.T._is_tiled()
     if x.numblocks[axis] > 1:
         size = max(x.dtype.itemsize, dtype.itemsize)
-        x = _thinned(x, axis, size * (cols if is_spread else max(rows, cols)))
+        # A sparse row stays sparse when it is joined, so only its result counts.
+        joined = 0 if is_sparse(x._meta) else cols
+        x = _thinned(x, axis, size * (joined if is_spread else max(rows, joined)))
     height = np.prod(x.chunksize[:axis] + x.chunksize[axis + 1 :])
     width = max(_CHUNK // max(int(np.nan_to_num(height, nan=1)), 1), 1 << 16)
     if is_spread and rows > width:

@@ -1,5 +1,6 @@
 """An operator in NumPy's hands: its products stay fast, and nothing large is made dense unasked."""
 
+import functools
 import numbers
 from collections.abc import Callable
 from types import FrameType
@@ -20,6 +21,24 @@ def unsupported(what: str) -> TypeError:
     return TypeError(f"a trapmat operator has no {what}; {ADVICE}")
 
 
+class _NoScalar:
+    """Stands for an operator in an array of objects with no axis, which `X.dot` would scale."""
+
+    def __mul__(self, _: object) -> NoReturn:
+        raise TypeError("a trapmat operator is no scalar; write X @ op, or X.astype(float).dot(op)")
+
+    __rmul__ = __mul__
+
+
+def _small(operator: Any, dtype: Any = None) -> Any:
+    if operator.size > MAX_IMPLICIT:
+        raise ConversionError(
+            f"{operator!r} is not made dense unasked; {ADVICE}. For a data frame, write "
+            "frame.to_numpy() @ op. For SciPy, wrap it in scipy.sparse.linalg.aslinearoperator"
+        )
+    return operator.toarray(dtype)
+
+
 def to_array(operator: Any, dtype: Any, copy: bool | None, caller: FrameType | None) -> Any:
     """What `numpy.asarray` gets. pandas has no other way to multiply by an operator."""
     # SciPy's sparse `X @ op` hands over to the operator only if NumPy finds no array in it.
@@ -29,17 +48,13 @@ def to_array(operator: Any, dtype: Any, copy: bool | None, caller: FrameType | N
         and caller.f_code.co_name.endswith("mul_dispatch")
     )
     if is_sparse_product or (dtype is not None and np.dtype(dtype) == object):
-        holder = np.empty((), object)
-        holder[()] = operator
-        return holder
+        # Where this is an item of a list, NumPy stores the operator itself.
+        return np.array(_NoScalar())
     if operator.field is not None:
         raise ConversionError(f"NumPy's arithmetic is not that of {operator.field}; {ADVICE}")
-    if operator.size > MAX_IMPLICIT or copy is False:
-        raise ConversionError(
-            f"{operator!r} is not made dense unasked; {ADVICE}. For SciPy, wrap it in "
-            "scipy.sparse.linalg.aslinearoperator"
-        )
-    return operator.toarray(dtype)
+    if copy is False:
+        raise ConversionError(f"{operator!r} has no entries to share; {ADVICE}")
+    return _small(operator, dtype)
 
 
 def _into(out: Any, result: Any) -> Any:
@@ -85,7 +100,19 @@ def _transpose(_: type, a: Any, axes: Any = None) -> Any:
     return a.T if np.empty((0, 1)).transpose(axes).shape[0] else a
 
 
+def _compare(called: Any, kind: Any, a1: Any, a2: Any, *rest: Any, **options: Any) -> bool:
+    """NumPy's own comparisons answer False where an array cannot be made."""
+    if isinstance(a1, kind) and isinstance(a2, kind) and a1.__getstate__() == a2.__getstate__():
+        return True
+    if called is np.array_equal and np.shape(a1) != np.shape(a2):
+        return False
+    arrays = (_small(it) if isinstance(it, kind) else it for it in (a1, a2))
+    return bool(called(*arrays, *rest, **options))
+
+
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    np.array_equal: functools.partial(_compare, np.array_equal),
+    np.array_equiv: functools.partial(_compare, np.array_equiv),
     np.dot: dot,
     np.inner: _inner,
     np.transpose: _transpose,
@@ -105,7 +132,9 @@ def function(kind: type, called: Any, arguments: Any, options: dict[str, Any]) -
 def ufunc(kind: type, called: Any, method: str, inputs: Any, options: dict[str, Any]) -> Any:
     first, last = inputs[0], inputs[-1]
     is_call = method == "__call__" and any(isinstance(x, kind) for x in inputs)
-    if is_call and called is np.matmul and options.keys() <= {"out"}:
+    # `X @= op` names the usual axes.
+    is_usual = all(axes in ((-2, -1), (-1,)) for axes in options.get("axes", ()))
+    if is_call and called is np.matmul and is_usual and options.keys() <= {"out", "axes"}:
         return _into(options.get("out", [None])[0], _matmul(kind, first, last))
     if is_call and not options:
         if called is np.multiply:

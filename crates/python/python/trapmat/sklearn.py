@@ -35,6 +35,8 @@ _FORMS = {"accept_sparse": ["csr", "csc"], "dtype": [np.float64, np.float32]}
 def _samples(X: Any) -> Any:
     """scikit-learn's own checks drop a mask, and take no column of vectors."""
     X = _containers.checked(X)
+    if _containers.has_one_column(X) and (array := _containers.as_array(X)).shape[1:] != (1,):
+        return array
     is_objects = isinstance(X, np.ndarray) and X.ndim == 1 and X.dtype == object
     is_other = hasattr(X, "__array__") and not hasattr(X, "columns")
     return (

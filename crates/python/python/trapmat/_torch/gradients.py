@@ -47,14 +47,15 @@ def _gradients_of(parameters: list[torch.Tensor], cols: int) -> list[torch.Tenso
     ]
 
 
-def _is_batch(gradients: list[torch.Tensor], cols: int, batched: bool | None) -> bool:
+def _is_batch(gradients: list[torch.Tensor], cols: int, batched: bool | None, bare: bool) -> bool:
     size, firsts = sum(it.numel() for it in gradients), {it.shape[:1] for it in gradients}
     examples = next(iter(firsts)) if len(firsts) == 1 else ()
     fits_batch = len(examples) == 1 and size == examples[0] * cols
     if batched is None:
         # A batch of one fits both ways. It has an axis more than a weight and a bias have.
         axes = [it.ndim for it in gradients]
-        batched = fits_batch and (size != cols or (min(axes) > 1 and max(axes) > 2) or axes == [2])
+        is_one = len(axes) > 0 and min(axes) > 1 and (bare or max(axes) > 2)
+        batched = fits_batch and (size != cols or is_one)
     if not (fits_batch if batched else size == cols):
         raise ValueError(
             f"the gradients have {size} entries, and the operator {cols} columns; in a batch, the "
@@ -81,6 +82,12 @@ def _dense(x: torch.Tensor) -> torch.Tensor:
     x = x.to_dense() if x.is_sparse else x
     tensors.check_tensor(x)
     return x
+
+
+def _uncast_product(operator: Operator, x: torch.Tensor) -> torch.Tensor:
+    kind = x.device.type
+    with torch.autocast(kind if kind in ("cuda", "mps", "xpu") else "cpu", enabled=False):
+        return product.by_operator(operator, x, -1)
 
 
 class _Accumulated(torch.autograd.Function):
@@ -121,7 +128,8 @@ def project_gradients(
         counts as zeros, so that each keeps its columns.
     batched : bool or None
         Whether the first dimension of each gradient counts examples, as after `func.vmap`. None
-        tells by the sizes, which can mislead only for a batch of one.
+        tells by the sizes. If every first dimension is 1 they fit both ways, and it guesses whether
+        the result has an axis of one example, so give it wherever a batch may be that small.
 
     Returns
     -------
@@ -139,15 +147,19 @@ def project_gradients(
     """
     tensors.check_operator(operator)
     gradients, cols = _listed(parameters), operator.shape[1]
+    if batched and any(isinstance(it, torch.nn.Parameter) for it in gradients):
+        raise TypeError("a parameter holds no batch of gradients; give the gradients themselves")
     if not batched and (not gradients or any(map(_is_parameter, gradients))):
         gradients, batched = _gradients_of(gradients, cols), False
-    batched = _is_batch(gradients, cols, batched)
+    if any(it.is_complex() for it in gradients):
+        raise TypeError("the gradients are complex; give torch.view_as_real of each")
+    batched = _is_batch(gradients, cols, batched, isinstance(parameters, torch.Tensor))
     parts = gradients if batched else [it.unsqueeze(0) for it in gradients]
     dtype = torch.float64 if any(it.dtype == torch.float64 for it in parts) else torch.float32
     if _is_transformed(parts):
         rows = [_dense(it).reshape(len(it), it.shape[1:].numel()) for it in parts]
         ranges = zip(_ranges(operator, [it.shape[1] for it in rows]), rows, strict=True)
-        ys = sum(product.by_operator(m, x.to(dtype), -1).to(parts[0].device) for m, x in ranges)
+        ys = sum(_uncast_product(m, x.to(dtype)).to(parts[0].device) for m, x in ranges)
     else:
         ys = _Accumulated.apply(operator, dtype, *parts)
     result: torch.Tensor = ys  # type: ignore[assignment]

@@ -2,7 +2,7 @@
 
 The bytes are a 16-byte BLAKE2b digest of the text, the text that a pickle holds, and zeros up to a
 power of two of at least 2048. Each byte is two floats from 0 to 15, the high half first. So a cast
-to any float type keeps the key, and rounding undoes the errors of averaging it with itself.
+to 16 bits or more keeps the key, and rounding undoes the errors of averaging it with itself.
 """
 
 import collections
@@ -69,9 +69,9 @@ def encode(operator: Operator) -> torch.Tensor:
 def _rounded(values: torch.Tensor, most: int) -> Array:
     entries = values.detach().cpu().double().numpy()
     whole: Array = np.rint(entries)
-    if entries.ndim != 1 or not np.all(
-        (abs(entries - whole) < 0.5) & (whole >= 0) & (whole <= most)
-    ):
+    # Rounding leaves a zero as it is, and the least share of another key does not.
+    is_near = abs(entries - whole) <= np.minimum(whole, 0.49)
+    if entries.ndim != 1 or not np.all(is_near & (whole <= most)):
         raise ValueError(_DAMAGED)
     return whole.astype(np.uint8)
 
@@ -95,6 +95,12 @@ def decode(key: torch.Tensor) -> Operator:
 def decode_format_1(state: torch.Tensor) -> Operator:
     """The operator of a `state_dict`'s entry `_extra_state`, which is the bytes of the text."""
     return _restored(_rounded(state, 255).tobytes())
+
+
+def of_shape(operator: Operator, shape: tuple[int, int]) -> Operator:
+    if operator.shape != shape:
+        raise ValueError(f"the key's operator has shape {operator.shape}, expected {shape}")
+    return operator
 
 
 def lookup(key: torch.Tensor) -> Operator:

@@ -61,7 +61,7 @@ class Multiply(torch.nn.Module):
     @property
     def operator(self) -> Operator:
         if _has_values(self.key):
-            found = keys.lookup(self.key)
+            found = product.read(self.key)
             if found is not self._shared:
                 self._own = self._shared = found
         return self._own
@@ -69,9 +69,11 @@ class Multiply(torch.nn.Module):
     @operator.setter
     def operator(self, operator: Operator) -> None:
         tensors.check_operator(operator)
-        key, old = keys.encode(operator), self._buffers.get("key")
         self._remember(operator)
-        self.register_buffer("key", key if old is None or old.is_meta else key.to(old))
+        # A tensor that was made in inference mode could not be loaded into outside it.
+        with torch.inference_mode(False):
+            key, old = keys.encode(operator), self._buffers.get("key")
+            self.register_buffer("key", key if old is None or old.is_meta else key.to(old))
 
     def _remember(self, operator: Operator) -> None:
         # An equal operator that is older serves the key, so it must stay alive too.
@@ -117,6 +119,12 @@ class Multiply(torch.nn.Module):
             if self.key.is_meta or self.key.shape != state_dict[name].shape:
                 self.key = state_dict[name]
         super()._load_from_state_dict(state_dict, prefix, *rest)
+
+    def __copy__(self) -> "Multiply":
+        """A copy has its own key, so giving it another matrix leaves this layer's."""
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(self.__dict__, _buffers={**self._buffers, "key": self.key.clone()})
+        return twin
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle of format 1 has the operator as an attribute, and no buffer.

@@ -46,12 +46,16 @@ def _check_not_recorded() -> None:
         raise RuntimeError("tracing a trapmat product needs PyTorch 2.5 or later")
 
 
-def _read_eagerly(key: torch.Tensor) -> Operator:
-    _check_not_recorded()
+def read(key: torch.Tensor) -> Operator:
+    """The operator of a key, for code that no tracer or ensemble runs."""
+    if torch.compiler.is_dynamo_compiling() and torch.__version__ >= "2.8":
+        torch._dynamo.graph_break(msg="call the layer, or read its operator before compiling")
     while torch._C._functorch.is_gradtrackingtensor(key):
         key = torch._C._functorch.get_unwrapped(key)
     if torch._C._functorch.is_batchedtensor(key):
-        raise RuntimeError("an ensemble of trapmat layers needs PyTorch 2.5 or later")
+        raise RuntimeError(
+            "an ensemble has no single operator; call its layer, which needs PyTorch 2.5 or later"
+        )
     with torch._C._DisableFuncTorch():
         return keys.lookup(key)
 
@@ -76,7 +80,8 @@ if torch.__version__ >= "2.8":
 def by_key(key: torch.Tensor, shape: tuple[int, int], x: torch.Tensor, dim: int) -> torch.Tensor:
     tensors.check_tensor(x)
     if not IS_REGISTERED:
-        return by_operator(_read_eagerly(key), x, dim)
+        _check_not_recorded()
+        return by_operator(keys.of_shape(read(key), shape), x, dim)
     y: torch.Tensor = multiply(
         x, key, *shape, dim if type(dim) is int else integer("dim", dim), False
     )

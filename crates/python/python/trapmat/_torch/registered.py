@@ -24,10 +24,7 @@ multiply = torch.ops.trapmat.multiply.default
 def _compute(
     x: torch.Tensor, key: torch.Tensor, rows: int, cols: int, dim: int, transpose: bool
 ) -> torch.Tensor:
-    operator = keys.lookup(key)
-    if operator.shape != (rows, cols):
-        raise ValueError(f"the key's operator has shape {operator.shape}, expected {(rows, cols)}")
-    return tensors.multiply(operator, x, dim, transpose)
+    return tensors.multiply(keys.of_shape(keys.lookup(key), (rows, cols)), x, dim, transpose)
 
 
 def _shape(
