@@ -3,8 +3,9 @@
 use std::hint::black_box;
 
 use anyhow::Result;
+use ark_ff::{Fp64, MontBackend, MontConfig};
 use trapmat_field::{
-    DenseMatrix, Field, Gf2, Gf2m, Hardness, Layout, Operator, Prime32, Prime64, Seed,
+    Ark, DenseMatrix, Field, Gf2, Gf2m, Hardness, Layout, Operator, Prime32, Prime64, Request, Seed,
 };
 use trapmat_lpn::{LpnSpec, ToeplitzLpnSpec};
 use trapmat_mceliece::{Code, McElieceField, McElieceSpec};
@@ -48,7 +49,7 @@ fn dense_products<F: Field>(f: F, size: Size) -> Result<impl Iterator<Item = Con
     let all = all.into_iter().flatten();
     #[cfg(feature = "c-peers")]
     let all = all.chain(
-        (f.id().order() == Some(256) && size.n <= 1 << 14)
+        (f.id().order() == Some(256))
             .then(|| crate::peers::isal::contenders(size.n))
             .into_iter()
             .flatten(),
@@ -67,8 +68,14 @@ fn against_bandwidth<F: Field>(f: F, size: Size) -> Result<Vec<Contender>> {
         .collect())
 }
 
-fn lpn_spec<F: Field>(f: F, hardness: Hardness, n: usize) -> Result<LpnSpec> {
-    Ok(LpnSpec::new(f, n, n, hardness, Seed::from_bytes([1; 32]))?)
+/// A case of hundreds of vectors gets the plan for batches.
+fn request<F: Field>(f: F, hardness: Hardness, size: Size) -> Request {
+    let request = Request::new(f, size.n, size.n, hardness);
+    if size.batch >= 256 { request.for_batches() } else { request }
+}
+
+fn lpn_spec<F: Field>(f: F, hardness: Hardness, size: Size) -> Result<LpnSpec> {
+    Ok(LpnSpec::planned(&request(f, hardness, size), Seed::from_bytes([1; 32]))?)
 }
 
 /// Ours, then dense, or on two threads ours on one.
@@ -112,7 +119,8 @@ fn toeplitz<F: Field>(
     sizes: (&[u32], &[Size]),
 ) -> Vec<Case> {
     family(&named("toeplitz", hardness), f, is_main, sizes, move |size| {
-        let spec = ToeplitzLpnSpec::new(f, size.n, size.n, hardness, Seed::from_bytes([1; 32]))?;
+        let spec =
+            ToeplitzLpnSpec::planned(&request(f, hardness, size), Seed::from_bytes([1; 32]))?;
         let mut all = versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)?;
         if is_main && (size.n, size.batch, size.threads) == (1 << 16, 1, 1) {
             for (name, options) in super::other_backends()? {
@@ -126,7 +134,7 @@ fn toeplitz<F: Field>(
 fn lpn<F: Field>(f: F, hardness: Hardness, is_main: bool, sizes: (&[u32], &[Size])) -> Vec<Case> {
     let name = named("lpn", hardness);
     family(&name, f, is_main, sizes, move |size| {
-        let spec = lpn_spec(f, hardness, size.n)?;
+        let spec = lpn_spec(f, hardness, size)?;
         versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)
     })
 }
@@ -142,10 +150,30 @@ fn mceliece<F: McElieceField>(
     sizes: (&[u32], &[Size]),
 ) -> Vec<Case> {
     family(&code.to_string(), f, is_main, sizes, move |size| {
-        let spec = code_spec(code, f, size.n)?;
-        let spec = if size.batch >= 256 { spec.for_batches() } else { spec };
+        let spec = McElieceSpec::planned(code, &request(f, Hardness::Algorithmic, size), 1)?;
         versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)
     })
+}
+
+#[derive(MontConfig)]
+#[modulus = "18446744069414584321"]
+#[generator = "7"]
+struct Goldilocks;
+
+/// One Goppa matrix on the SIMD transform, and on that of `ark-poly`.
+fn both_transforms(size: Size) -> Result<Vec<Contender>> {
+    let (f, ark) = (Prime64::GOLDILOCKS, Ark::<Fp64<MontBackend<Goldilocks, 1>>>::new());
+    let spec = code_spec(Code::Goppa, f, size.n)?;
+    Ok(vec![
+        product("ours", f, spec.build(f)?, size)?,
+        product("ours on ark-poly", ark, spec.build(ark)?, size)?,
+    ])
+}
+
+fn goppa_over_bls(size: Size) -> Result<Vec<Contender>> {
+    let f = Ark::<ark_bls12_381::Fr>::new();
+    let spec = code_spec(Code::Goppa, f, size.n)?;
+    versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)
 }
 
 /// Building a matrix, against one product with it.
@@ -190,13 +218,30 @@ pub fn cases() -> Vec<Case> {
         mceliece(Code::QuasiCyclic, Prime32::MERSENNE_31, false, (&[16], &[])),
         mceliece(Code::Goppa, Gf2m::GF256, false, (&[16], &[])),
         vec![Size::one(1 << 14).case("sampling-lpn-128/babybear", true, move |size| {
-            sampling(bear, size, move || Ok(lpn_spec(bear, hard, size.n)?.build(bear)?))
+            sampling(bear, size, move || Ok(lpn_spec(bear, hard, size)?.build(bear)?))
         })],
         mceliece(Code::Goppa, Gf2, true, (&[12, 13, 14, 16, 18], &[Size::batch(n, 256), more[2]])),
         mceliece(Code::QuasiCyclic, bear, true, (&[8, 9, 10, 12, 14, 16, 18], &more)),
         mceliece(Code::QuasiCyclic, Prime64::GOLDILOCKS, false, (&[8, 9, 10, 12, 16], &[])),
         mceliece(Code::Goppa, bear, true, (&[12, 14, 16], &[])),
         mceliece(Code::Goppa, Prime64::GOLDILOCKS, false, (&[12, 14], &[])),
+        mceliece(
+            Code::Goppa,
+            Prime32::new(3).expect("3 is a prime"),
+            false,
+            (&[11, 12, 14, 16], &[]),
+        ),
+        mceliece(Code::Goppa, Prime32::MERSENNE_31, false, (&[11, 12, 14, 16, 18], &[])),
+        mceliece(
+            Code::Goppa,
+            Gf2m::<u16>::new(16).expect("16 bits fit"),
+            false,
+            (&[9, 10, 12, 16], &[]),
+        ),
+        vec![
+            Size::one(1 << 14).case("goppa-transforms/goldilocks", true, both_transforms),
+            Size::one(1 << 13).case("goppa/bls12-381", true, goppa_over_bls),
+        ],
         vec![Size::one(n).case("sampling-goppa/gf2", true, |size| {
             sampling(Gf2, size, move || Ok(code_spec(Code::Goppa, Gf2, size.n)?.build(Gf2)?))
         })],

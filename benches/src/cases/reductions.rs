@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use anyhow::Result;
 use trapmat_field::{Field, Gf2, Hardness, Prime32};
-use trapmat_lpn::{LpnPlan, LpnSpec, ToeplitzLpnSpec, ToeplitzPlan};
+use trapmat_lpn::{LpnSpec, Request, ToeplitzLpnSpec};
 use trapmat_reductions::{Family, Reducer, Success};
 
 use super::finite::{baselines, random};
@@ -30,12 +30,11 @@ fn round<F: Field>(masks: impl Family<F> + 'static, f: F, size: Size) -> Result<
 pub fn cases() -> Vec<Case> {
     let (bear, easy) = (Prime32::BABY_BEAR, Hardness::Algorithmic);
     let toeplitz = move |rows, cols, seed| {
-        let plan = ToeplitzPlan::for_batches(bear, rows, cols, easy)?;
-        ToeplitzLpnSpec::from_plan(bear, rows, cols, plan, seed)?.build(bear)
+        ToeplitzLpnSpec::planned(&Request::new(bear, rows, cols, easy).for_batches(), seed)?
+            .build(bear)
     };
     let lpn = move |rows, cols, seed| {
-        LpnSpec::from_plan(Gf2, rows, cols, LpnPlan::for_batches(Gf2, rows, cols, easy)?, seed)?
-            .build(Gf2)
+        LpnSpec::planned(&Request::new(Gf2, rows, cols, easy).for_batches(), seed)?.build(Gf2)
     };
     let prime = [1024, 2048, 4096].map(|n| {
         Size::batch(n, n)

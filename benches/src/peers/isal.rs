@@ -4,6 +4,7 @@
 
 use std::ffi::c_int;
 
+use super::dense::strip_rows;
 use crate::measure::Contender;
 
 unsafe extern "C" {
@@ -27,22 +28,25 @@ unsafe extern "C" {
     );
 }
 
-/// Its two ways to do it: all columns in one call, and one column at a time.
+/// Its two ways to do it: all columns in one call, and one column at a time. A large matrix is
+/// timed on a strip of its columns.
 pub fn contenders(n: usize) -> [Contender; 2] {
     [true, false].map(|is_one_call| {
-        let matrix: Vec<u8> = (0..n * n).map(|i| (i % 251) as u8).collect();
+        let count = strip_rows(n, n);
+        let matrix: Vec<u8> = (0..count * n).map(|i| (i % 251) as u8).collect();
         let (mut tables, mut y, side) = (vec![0; 32 * n], vec![0; n], n as c_int);
+        let sources = count as c_int;
         let call = move || {
             let columns: Vec<_> = matrix.chunks(n).map(<[u8]>::as_ptr).collect();
             let to = [y.as_mut_ptr()];
-            // SAFETY: there are `n` columns and factors, 32 bytes of table for each, and one output,
+            // SAFETY: there are `count` columns and factors, 32 bytes of table for each, and one output,
             // and the columns and the output have `n` bytes.
             unsafe {
-                ec_init_tables(side, 1, matrix.as_ptr(), tables.as_mut_ptr());
+                ec_init_tables(sources, 1, matrix.as_ptr(), tables.as_mut_ptr());
                 if is_one_call {
                     return ec_encode_data(
                         side,
-                        side,
+                        sources,
                         1,
                         tables.as_ptr(),
                         columns.as_ptr(),
@@ -52,7 +56,7 @@ pub fn contenders(n: usize) -> [Contender; 2] {
                 for (column, number) in columns.into_iter().zip(0..) {
                     ec_encode_data_update(
                         side,
-                        side,
+                        sources,
                         1,
                         number,
                         tables.as_ptr(),
@@ -62,6 +66,6 @@ pub fn contenders(n: usize) -> [Contender; 2] {
                 }
             }
         };
-        Contender::new("ISA-L", 1, call)
+        Contender::new("ISA-L", 1, call).on_strip(count, n)
     })
 }

@@ -1,5 +1,5 @@
-//! What the planners take a row to cost: nanoseconds for each vector, measured on Zen 3 and Zen 4
-//! cores with the tables streaming from memory. Changing these changes new plans, and no stored one.
+//! What the planners take a row to cost, in nanoseconds for each vector. These are estimates, of about
+//! the size that Zen 3 and Zen 4 cores show. Changing them changes new plans, and no stored one.
 
 use crate::FieldId;
 
@@ -33,6 +33,12 @@ impl Rates {
             _ => (20.0, 30.0, 20.0),
         };
         Self { dense, sparse, row, entry_bits, is_batch }
+    }
+
+    /// The rates with a dense entry `factor` times as dear, which gives plans that store fewer.
+    #[must_use]
+    pub fn sparing(self, factor: f64) -> Self {
+        Self { dense: factor * self.dense, ..self }
     }
 
     /// The time of a dense row.

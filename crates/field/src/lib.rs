@@ -27,6 +27,7 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod bits;
 mod builder;
 mod convolution;
 mod cost;
@@ -40,7 +41,11 @@ mod kernels;
 mod linear;
 mod ntt;
 mod operator;
+mod radix2;
+mod ranges;
+mod request;
 mod sample;
+mod spec;
 mod stack;
 mod tiles;
 mod unpacked;
@@ -53,6 +58,8 @@ pub use fields::{AnyField, Gf2, Gf2m, Prime32, Prime64};
 pub use hardness::Hardness;
 pub use id::FieldId;
 pub use operator::FieldOperator;
+pub use request::Request;
+pub use spec::{FieldSpec, SpecOver};
 pub use trapmat_core::{
     Backend, Batch, Direction, Error, Layout, MAX_DIMENSION, Matrix, Operator, Options, Packed,
     Plain, Product, Result, Scaled, Seed, Sum, Transposed, View, ViewMut,
@@ -61,6 +68,8 @@ pub use trapmat_core::{
 /// Shared between the trapmat crates. Not part of the API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::__field_spec as field_spec;
+    pub use crate::bits::{gather_byte, spread_to_tops};
     pub use crate::builder::Builder;
     pub use crate::convolution::{Diagonals, toeplitz_bytes, toeplitz_operations, toeplitz_time};
     pub use crate::cost::Rates;
@@ -69,9 +78,13 @@ pub mod internal {
     pub use crate::kernels::{Arithmetic, ArithmeticTask, Form, Kernels, Sums};
     pub use crate::linear::{Job, Linear, Map, sum, transposed};
     pub use crate::ntt::{
-        LANES, Lanes, Step, Transform, Twisted, inverse_size, non_square, products, row_roots,
+        Fourier, LANES, Lanes, Step, Transform, Twisted, inverse_size, non_square, products,
+        row_roots,
     };
+    pub use crate::ranges::range_bytes;
+    pub use crate::request::tall;
     pub use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
+    pub use crate::spec::{Planned, Sample};
     pub use crate::tiles::{TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes};
     pub use crate::unpacked::Unpacked;
 }

@@ -59,16 +59,13 @@ impl<F: Field> Builder<F> {
         weight: usize,
         seed: &Seed,
     ) -> Result<Map<F::Word>> {
-        let is_binary = self.engine.field.id().order() == Some(2);
         self.tiled(rows, |i, rows| {
             let rng = &mut stream(seed, "noise", i);
             let positions = match cols <= U16_COLUMNS {
                 true => Positions::U16(self.places(rng, rows, cols, weight, |at| at as u16)?),
                 false => Positions::U32(self.places(rng, rows, cols, weight, |at| at as u32)?),
             };
-            let stored = if Self::entry_bits() == 1 { 0 } else { weight };
-            let mut values = zeros("the matrix", rows, stored, self.engine.max_memory)?;
-            values.fill_with(|| if is_binary { 1.into() } else { nonzero(self.engine.field, rng) });
+            let values = self.values(rng, rows, weight)?;
             Ok(Box::new(NoiseTile {
                 kernels: self.engine.kernels.clone(),
                 rows,
@@ -87,8 +84,22 @@ impl<F: Field> Builder<F> {
         Box::new(NoiseTile { kernels, rows: n, cols: n, weight: 1, positions, values })
     }
 
+    /// The entries of a tile of noise, which are drawn after its places. Packed GF(2) stores none.
+    pub(crate) fn values(
+        &self,
+        rng: &mut Stream,
+        rows: usize,
+        weight: usize,
+    ) -> Result<Vec<F::Word>> {
+        let is_binary = self.engine.field.id().order() == Some(2);
+        let stored = if Self::entry_bits() == 1 { 0 } else { weight };
+        let mut values = zeros("the matrix", rows, stored, self.engine.max_memory)?;
+        values.fill_with(|| if is_binary { 1.into() } else { nonzero(self.engine.field, rng) });
+        Ok(values)
+    }
+
     /// For each row a uniform subset of the columns, by Floyd's algorithm, in the order drawn.
-    fn places<P: Word + Position>(
+    pub(crate) fn places<P: Word + Position>(
         &self,
         rng: &mut Stream,
         rows: usize,

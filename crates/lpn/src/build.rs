@@ -2,19 +2,18 @@
 //!
 //! This file defines matrices.
 
-use trapmat_core::internal::check_memory;
 use trapmat_field::internal::{
-    Builder, Map, TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes, sum, transposed,
+    Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes, sum,
+    transposed,
 };
-use trapmat_field::{Field, FieldOperator, Options, Result, Seed};
+use trapmat_field::{Field, Result, Seed};
 
 use crate::census::layers;
-use crate::{LpnLevel, LpnSpec};
+use crate::{LpnLevel, LpnSpec, cost};
 
-impl LpnSpec {
-    /// A bound on the bytes that the built matrix takes, in its field's narrowest representation.
-    pub fn memory(&self) -> u64 {
-        self.bytes(self.field().entry_bits())
+impl Planned for LpnSpec {
+    fn has_no_plan(&self) -> bool {
+        self.plan().levels().iter().all(|level| matches!(level, LpnLevel::Blocks { .. }))
     }
 
     fn bytes(&self, entry_bits: u64) -> u64 {
@@ -33,8 +32,7 @@ impl LpnSpec {
         bytes.fold(TILE_BYTES, u64::saturating_add)
     }
 
-    /// The field additions and multiplications in one product. Dense takes `2·rows·cols`.
-    pub fn operations(&self) -> u64 {
+    fn count_operations(&self) -> u64 {
         let layers = layers(self.rows(), self.cols(), self.plan().levels()).into_iter();
         let operations = layers.map(|(layer, level)| match level {
             Some(LpnLevel::LowRank { weight, .. }) => {
@@ -46,6 +44,14 @@ impl LpnSpec {
         operations.fold(0, u64::saturating_add)
     }
 
+    fn times(&self) -> (f64, f64) {
+        let rates = Rates::new(self.field(), false);
+        let time = |levels| cost::time(rates, self.rows(), self.cols(), levels);
+        (time(self.plan().levels()), time(&[]))
+    }
+}
+
+impl LpnSpec {
     /// Two matrices that shared `A·B` would differ by a sparse matrix. So the whole spec goes into
     /// the seed, and one seed can serve many specs.
     fn root_seed(&self) -> Seed {
@@ -58,27 +64,12 @@ impl LpnSpec {
             LpnLevel::Blocks { size } => seed.child("size", size as u64),
         })
     }
+}
 
-    /// Samples the matrix, with the default [`Options`]. `field` gives the representation.
-    ///
-    /// # Errors
-    /// If `field` is not the spec's, or the matrix would pass the memory limit.
-    pub fn build<F: Field>(&self, field: F) -> Result<FieldOperator<F>> {
-        self.build_with(field, &Options::new())
-    }
-
-    /// As [`build`](Self::build), with a memory limit and a backend.
-    pub fn build_with<F: Field>(&self, field: F, options: &Options) -> Result<FieldOperator<F>> {
-        let builder = Builder::for_spec(self.field(), field, options)?;
-        check_memory(
-            "the matrix",
-            self.bytes(Builder::<F>::entry_bits()).into(),
-            options.max_memory,
-        )?;
-        let (rows, cols) = (self.rows(), self.cols());
-        let seed = self.root_seed();
-        let tall = tall(&builder, rows.max(cols), rows.min(cols), self.plan().levels(), &seed)?;
-        Ok(builder.finish(if rows < cols { transposed(tall) } else { tall }, true))
+impl<F: Field> Sample<F> for LpnSpec {
+    fn sample(&self, builder: &Builder<F>) -> Result<(Map<F::Word>, bool)> {
+        let (rows, cols) = self.tall();
+        Ok((tall(builder, rows, cols, self.plan().levels(), &self.root_seed())?, true))
     }
 }
 
@@ -106,7 +97,7 @@ fn tall<F: Field>(
 
 #[cfg(test)]
 mod tests {
-    use trapmat_field::{DenseMatrix, Gf2, Gf2m, Operator, Prime32};
+    use trapmat_field::{DenseMatrix, Gf2, Gf2m, Operator, Options, Prime32};
 
     use super::*;
 

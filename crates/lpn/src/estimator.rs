@@ -2,7 +2,8 @@
 //!
 //! Each attack repeats a guess about where the noise lies, so it costs the number of guesses times
 //! the work for one. The cost models follow CryptographicEstimators 2.1.1, but for Stern's attack
-//! over a field larger than GF(2), which counts as cheaper here.
+//! over a field larger than GF(2), which counts as cheaper here, and for
+//! [`Attack::SolvedValues`], which that package lacks.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -25,12 +26,21 @@ pub enum Attack {
     Stern,
     /// Lee–Brickell with at most one error, where a Toeplitz code makes the linear algebra quadratic.
     Structured,
+    /// Allow two to four errors in the guess, try the places of all but two, and solve for the
+    /// values. Over a large field that is far cheaper than trying them. GF(2) has no values to
+    /// solve for, so there it is Lee–Brickell.
+    SolvedValues,
 }
 
 impl Attack {
     /// Every attack on a code with no structure.
-    pub const ALL: &[Self] =
-        &[Self::GaussianElimination, Self::Prange, Self::LeeBrickell, Self::Stern];
+    pub const ALL: &[Self] = &[
+        Self::GaussianElimination,
+        Self::Prange,
+        Self::LeeBrickell,
+        Self::Stern,
+        Self::SolvedValues,
+    ];
 }
 
 impl fmt::Display for Attack {
@@ -41,6 +51,7 @@ impl fmt::Display for Attack {
             Self::LeeBrickell => "Lee–Brickell",
             Self::Stern => "Stern",
             Self::Structured => "structured elimination",
+            Self::SolvedValues => "solving for the error values",
         })
     }
 }
@@ -108,23 +119,27 @@ impl Instance {
         self.count
     }
 
-    /// The base-2 logarithm of the cheapest attack's cost, less that of [`count`](Self::count).
+    /// The base-2 logarithm of the cheapest attack's cost on any one of the [`count`](Self::count) problems.
     /// It is an estimate, not a proof: newer decoders than these gain a few more bits.
     pub fn bits(&self) -> f64 {
-        let code = self.code();
-        let least = self.attacks().map(|attack| code.cost(attack)).fold(f64::INFINITY, f64::min);
-        (least - log2(self.count as f64)).max(0.0)
+        self.cheapest().1.max(0.0)
     }
 
     /// The attack that [`bits`](Self::bits) comes from.
     pub fn cheapest_attack(&self) -> Attack {
-        let code = self.code();
-        let cheapest = self.attacks().min_by(|&a, &b| code.cost(a).total_cmp(&code.cost(b)));
-        cheapest.expect("there are attacks")
+        self.cheapest().0
     }
 
-    fn attacks(&self) -> impl Iterator<Item = Attack> {
-        Attack::ALL.iter().copied().chain(self.is_structured.then_some(Attack::Structured))
+    /// Most attacks are granted the whole factor of `count`, which is the safe side.
+    fn cheapest(&self) -> (Attack, f64) {
+        let (code, count) = (self.code(), self.count as f64);
+        let scored = |attack| match attack {
+            Attack::SolvedValues if code.bits > 1.0 => (attack, code.solved_values(count)),
+            _ => (attack, code.cost(attack) - log2(count)),
+        };
+        let attacks =
+            Attack::ALL.iter().copied().chain(self.is_structured.then_some(Attack::Structured));
+        attacks.map(scored).min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are attacks")
     }
 
     /// The base-2 logarithm of one attack's cost on one problem.
@@ -174,7 +189,7 @@ fn choose(n: f64, k: f64) -> f64 {
 }
 
 /// The sum of two costs, all as base-2 logarithms.
-fn plus(a: f64, b: f64) -> f64 {
+pub(crate) fn plus(a: f64, b: f64) -> f64 {
     a.max(b) + log2(1.0 + exp2(-(a - b).abs()))
 }
 
@@ -220,9 +235,23 @@ impl Code {
                 let good = plus(choose(n - k, w), choose(n - k, (w - 1.0).max(0.0)) + log2(k));
                 return self.guesses(good) + 2.0 * log2(n - k);
             }
+            Attack::SolvedValues if bits <= 1.0 => return self.cost(Attack::LeeBrickell),
+            Attack::SolvedValues => return self.solved_values(1.0),
             Attack::Stern => least(|p| self.stern(p, elimination)),
         };
         operations + log2(bits)
+    }
+
+    /// With `p` errors among the `k` guessed places and none in 8 more. Those 8 checks show the last
+    /// two errors as equal projective points, so a guess takes one sort for each `p − 2` places.
+    /// The `count` problems share the elimination, and nothing else.
+    fn solved_values(&self, count: f64) -> f64 {
+        let Self { n, k, w, bits, .. } = *self;
+        let cost = |p: f64| {
+            let guesses = self.guesses(choose(n - k - 8.0, w - p) + choose(k, p));
+            guesses + plus(log2(k * k * n / count), 4.0 + choose(k, p - 1.0)) + log2(bits)
+        };
+        [2.0, 3.0, 4.0].map(cost).into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// The guesses needed when `good` of the noise patterns let one succeed.

@@ -1,6 +1,6 @@
 //! What a hardness asks of an instance and of a seed, in both families.
 
-use trapmat_field::{Error, Hardness, Result, Seed};
+use trapmat_field::{Error, Hardness, Request, Result, Seed};
 
 use crate::estimator::Instance;
 
@@ -26,8 +26,9 @@ pub(crate) fn check_bits(hardness: Hardness) -> Result<()> {
 }
 
 /// Refuses a seed that was made from a `u64`, for a matrix that is to be secret.
-pub(crate) fn check_seed(hardness: Hardness, seed: Seed) -> Result<()> {
-    if let Hardness::Bits(bits) = hardness
+pub(crate) fn check_seed(request: &Request, seed: Seed) -> Result<()> {
+    if let Hardness::Bits(bits) = request.hardness
+        && !request.takes_any_seed()
         && seed.to_bytes()[8..] == [0; 24]
     {
         let reason = format!(

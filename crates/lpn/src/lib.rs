@@ -41,6 +41,7 @@ pub use toeplitz::{ToeplitzLpnSpec, ToeplitzPlan};
 #[cfg(feature = "ark")]
 pub use trapmat_field::Ark;
 pub use trapmat_field::{
-    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Gf2m,
-    Hardness, Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Result, Seed,
+    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, FieldSpec, Gf2,
+    Gf2m, Hardness, Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Request,
+    Result, Seed, SpecOver,
 };

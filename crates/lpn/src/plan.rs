@@ -1,7 +1,7 @@
 //! Plans: how a matrix is split, level by level.
 
 use trapmat_core::internal::check_dimension;
-use trapmat_field::{Error, FieldId, Hardness, Result};
+use trapmat_field::{Error, FieldId, Hardness, Request, Result};
 
 use crate::planner::choose;
 
@@ -47,42 +47,47 @@ pub enum LpnLevel {
 pub struct LpnPlan(Vec<LpnLevel>);
 
 impl LpnPlan {
-    /// The default: the fastest recursion on rectangles that has this hardness. It has no level
-    /// where dense is faster. A later release may choose better.
+    /// The fastest recursion on rectangles that meets a request.
+    pub(crate) fn fastest(request: &Request) -> Result<Self> {
+        choose(request, MAX_LEVELS / 4).map(Self)
+    }
+
+    /// The plan that [`LpnSpec::new`](crate::LpnSpec::new) chooses.
     ///
     /// # Errors
     /// If a dimension is 0 or above 2²⁸, or `Bits` is outside 1 to 256.
+    #[deprecated = "use `LpnSpec::planned`, which also checks the seed"]
     pub fn new(
         field: impl Into<FieldId>,
         rows: usize,
         cols: usize,
         hardness: Hardness,
     ) -> Result<Self> {
-        choose(&field.into(), rows, cols, hardness, MAX_LEVELS / 4, false)
+        Self::fastest(&Request::new(field, rows, cols, hardness))
     }
 
-    /// As [`new`](Self::new), for a matrix that will multiply hundreds of vectors at a time. Other
-    /// plans are fastest then, and dense is so up to a larger size.
+    /// As [`new`](Self::new), for a matrix that will multiply hundreds of vectors at a time.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
+    #[deprecated = "use `LpnSpec::planned` with `Request::for_batches`, which also checks the seed"]
     pub fn for_batches(
         field: impl Into<FieldId>,
         rows: usize,
         cols: usize,
         hardness: Hardness,
     ) -> Result<Self> {
-        choose(&field.into(), rows, cols, hardness, MAX_LEVELS / 4, true)
+        Self::fastest(&Request::new(field, rows, cols, hardness).for_batches())
     }
 
-    /// The paper's base construction: as [`new`](Self::new), with `A` and `B` dense.
+    /// The paper's base construction: the fastest plan of this hardness in which `A` and `B` are dense.
     pub fn base(
         field: impl Into<FieldId>,
         rows: usize,
         cols: usize,
         hardness: Hardness,
     ) -> Result<Self> {
-        choose(&field.into(), rows, cols, hardness, 1, false)
+        choose(&Request::new(field, rows, cols, hardness), 1).map(Self)
     }
 
     /// The paper's recursion for a matrix whose shorter side is `n`, `depth` times or until the

@@ -1,14 +1,12 @@
 //! Choosing ranks by dynamic programming, and for each the least weight that is hard enough.
 
-use trapmat_core::internal::check_dimension;
-use trapmat_field::internal::Rates;
-use trapmat_field::{FieldId, Hardness, Result};
+use trapmat_field::{FieldId, Hardness, Request, Result};
 
 use crate::census::Layer;
 use crate::cost::time;
 use crate::estimator::first_where;
 use crate::hardness::{check_bits, is_met};
-use crate::{Instance, LpnLevel, LpnPlan};
+use crate::{Instance, LpnLevel};
 
 /// A level that shrinks the matrix by more than this has noise that is nearly dense.
 const MAX_SHRINK: usize = 512;
@@ -61,20 +59,12 @@ fn widths(field: &FieldId, side: usize) -> Vec<usize> {
     widths
 }
 
-pub(crate) fn choose(
-    field: &FieldId,
-    rows: usize,
-    cols: usize,
-    hardness: Hardness,
-    depth: usize,
-    is_batch: bool,
-) -> Result<LpnPlan> {
-    check_dimension("the number of rows", rows)?;
-    check_dimension("the number of columns", cols)?;
+/// The fastest levels that meet a request, at most `depth` of them.
+pub(crate) fn choose(request: &Request, depth: usize) -> Result<Vec<LpnLevel>> {
+    let (&Request { ref field, hardness, .. }, tall @ (rows, cols)) = (request, request.tall()?);
     check_bits(hardness)?;
-    let planner = Planner { field, hardness };
-    let rates = Rates::new(field, is_batch);
-    let widths = widths(field, rows.min(cols));
+    let (planner, rates) = (Planner { field, hardness }, request.rates());
+    let widths = widths(field, cols);
     let dense = |width| Chain { ranks: Vec::new(), per_row: rates.dense_row(width), fixed: 0.0 };
     // Most rows at any depth are in the two matrices that keep the original sides.
     let typical_rows = (rows + cols) as f64 / 2.0;
@@ -101,8 +91,5 @@ pub(crate) fn choose(
         candidates.iter().filter_map(|chain| planner.levels(Layer::top(rows, cols), &chain.ranks));
     let cost = |levels: &[LpnLevel]| time(rates, rows, cols, levels);
     let best = plans.min_by(|a, b| cost(a).total_cmp(&cost(b)));
-    let tall = (rows.max(cols), rows.min(cols));
-    Ok(LpnPlan::from_levels(
-        best.filter(|levels| rates.beats_dense(tall, cost(levels))).unwrap_or_default(),
-    ))
+    Ok(best.filter(|levels| rates.beats_dense(tall, cost(levels))).unwrap_or_default())
 }

@@ -1,11 +1,9 @@
 //! The validated description of an LPN matrix.
 
-use trapmat_core::internal::check_dimension;
-use trapmat_field::internal::Rates;
-use trapmat_field::{Error, FieldId, Hardness, Result, Seed};
+use trapmat_field::internal::{field_spec, tall};
+use trapmat_field::{Error, Field, FieldId, Hardness, Request, Result, Seed};
 
 use crate::census::layers;
-use crate::cost;
 use crate::hardness::check_seed;
 use crate::{Instance, LpnLevel, LpnPlan};
 
@@ -32,6 +30,8 @@ use crate::{Instance, LpnLevel, LpnPlan};
 )]
 pub struct LpnSpec(Fields);
 
+field_spec!(LpnSpec, Field);
+
 /// A spec before it is checked, field for field as a key stores it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[cfg_attr(
@@ -51,19 +51,16 @@ impl TryFrom<Fields> for LpnSpec {
     type Error = Error;
 
     fn try_from(fields: Fields) -> Result<Self> {
-        check_dimension("the number of rows", fields.rows)?;
-        check_dimension("the number of columns", fields.cols)?;
-        fields.plan.validate(fields.rows.min(fields.cols))?;
+        fields.plan.validate(tall(fields.rows, fields.cols)?.1)?;
         Ok(Self(fields))
     }
 }
 
 impl LpnSpec {
-    /// A matrix on the [default plan](LpnPlan::new).
+    /// The short form of [`planned`](Self::planned), for one vector at a time.
     ///
     /// # Errors
-    /// As for the plan, and for [`Hardness::Bits`] with a seed made from a `u64`, which can be
-    /// guessed. A test that wants both can go through [`from_plan`](Self::from_plan).
+    /// As for `planned`.
     pub fn new(
         field: impl Into<FieldId>,
         rows: usize,
@@ -71,10 +68,31 @@ impl LpnSpec {
         hardness: Hardness,
         seed: impl Into<Seed>,
     ) -> Result<Self> {
-        let (field, seed) = (field.into(), seed.into());
-        check_seed(hardness, seed)?;
-        let plan = LpnPlan::new(field.clone(), rows, cols, hardness)?;
-        Self::from_plan(field, rows, cols, plan, seed)
+        Self::planned(&Request::new(field, rows, cols, hardness), seed)
+    }
+
+    /// A matrix on the fastest plan that meets a request. It is dense where that is expected to be
+    /// faster.
+    ///
+    /// ```
+    /// use trapmat_lpn::{Hardness, Prime32, Request, Seed, LpnSpec};
+    ///
+    /// let n = 1 << 16;
+    /// let request = Request::new(Prime32::BABY_BEAR, n, n, Hardness::Bits(128)).for_batches();
+    /// assert!(!LpnSpec::planned(&request, Seed::from_os()?)?.is_dense());
+    /// assert!(LpnSpec::planned(&request, 42).is_err());
+    /// # Ok::<(), trapmat_lpn::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a dimension is 0 or above 2²⁸, or `Bits` is outside 1 to 256. Also for [`Hardness::Bits`]
+    /// with a seed made from a `u64`, which can be guessed; a test that wants both can go through
+    /// [`from_plan`](Self::from_plan).
+    pub fn planned(request: &Request, seed: impl Into<Seed>) -> Result<Self> {
+        let seed = seed.into();
+        check_seed(request, seed)?;
+        let plan = LpnPlan::fastest(request)?;
+        Self::from_plan(request.field.clone(), request.rows, request.cols, plan, seed)
     }
 
     /// A matrix on any plan, however weak, with any seed. [`instances`](Self::instances) scores it.
@@ -89,26 +107,6 @@ impl LpnSpec {
         seed: impl Into<Seed>,
     ) -> Result<Self> {
         Fields { field: field.into(), rows, cols, seed: seed.into(), plan }.try_into()
-    }
-
-    /// The field.
-    pub fn field(&self) -> &FieldId {
-        &self.0.field
-    }
-
-    /// The number of rows.
-    pub fn rows(&self) -> usize {
-        self.0.rows
-    }
-
-    /// The number of columns.
-    pub fn cols(&self) -> usize {
-        self.0.cols
-    }
-
-    /// The seed.
-    pub fn seed(&self) -> Seed {
-        self.0.seed
     }
 
     /// The plan.
@@ -132,12 +130,5 @@ impl LpnSpec {
             })
         });
         instances.collect()
-    }
-
-    /// How many times faster than dense one product should be, by the planner's model.
-    pub fn expected_speedup(&self) -> f64 {
-        let time =
-            |levels| cost::time(Rates::new(self.field(), false), self.rows(), self.cols(), levels);
-        time(&[]) / time(self.plan().levels())
     }
 }

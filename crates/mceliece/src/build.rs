@@ -2,13 +2,14 @@
 //!
 //! This file defines matrices.
 
-use trapmat_core::internal::check_memory;
-use trapmat_field::internal::{Builder, Map, TILE_BYTES, TILE_ROWS, dense_bytes, transposed};
-use trapmat_field::{Field, FieldOperator, Options, Result, Seed};
+use trapmat_field::internal::{
+    Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, transposed,
+};
+use trapmat_field::{Field, Result, Seed};
 
+use crate::construction::Construction;
 use crate::encoder::Sampler;
-use crate::family::Family;
-use crate::{McElieceField, McElieceLevel, McElieceSpec};
+use crate::{McElieceField, McElieceLevel, McElieceSpec, planner};
 
 impl McElieceSpec {
     /// The sum of `encoder(level)` over all blocks and of `dense(rows, cols)` over all leaves.
@@ -26,69 +27,6 @@ impl McElieceSpec {
         sum.saturating_add(count.saturating_mul(dense(rows, cols)))
     }
 
-    /// A bound on the bytes that the built matrix takes, in its field's narrowest representation.
-    pub fn memory(&self) -> u64 {
-        self.bytes(self.field().entry_bits())
-    }
-
-    fn bytes(&self, entry_bits: u64) -> u64 {
-        let dense = |rows: usize, cols| {
-            let tiles = rows.div_ceil(TILE_ROWS) as u64;
-            dense_bytes(entry_bits, cols)
-                .saturating_mul(rows as u64)
-                .saturating_add(tiles * TILE_BYTES)
-        };
-        let shared =
-            self.plan().iter().map(|&level| self.family.bytes(level, self.field(), entry_bits).1);
-        shared.fold(
-            self.total(|level| self.family.bytes(level, self.field(), entry_bits).0, dense),
-            u64::saturating_add,
-        )
-    }
-
-    /// About the additions and multiplications in one product; those of a binary Goppa code are in
-    /// GF(2^m). Dense takes `2·rows·cols`.
-    pub fn operations(&self) -> u64 {
-        self.total(
-            |level| self.family.operations(level, self.field()),
-            |rows, cols| 2 * rows as u64 * cols as u64,
-        )
-    }
-
-    /// Samples the matrix, with the default [`Options`]. `field` gives the representation.
-    ///
-    /// # Errors
-    /// If `field` is not the spec's, or the matrix would pass the memory limit. GF(2) must be
-    /// represented by [`Gf2`](crate::Gf2).
-    pub fn build<F: McElieceField>(&self, field: F) -> Result<FieldOperator<F>> {
-        self.build_with(field, &Options::new())
-    }
-
-    /// As [`build`](Self::build), with a memory limit and a backend.
-    pub fn build_with<F: McElieceField>(
-        &self,
-        field: F,
-        options: &Options,
-    ) -> Result<FieldOperator<F>> {
-        let builder = Builder::for_spec(self.field(), field, options)?;
-        check_memory(
-            "the matrix",
-            self.bytes(Builder::<F>::entry_bits()).into(),
-            options.max_memory,
-        )?;
-        let with_sampler =
-            |&level| Ok((level, field.sampler(self.family, level, builder.engine.simd)?));
-        let levels = self.plan().iter().map(with_sampler).collect::<Result<Vec<_>>>()?;
-        let (rows, cols) = self.tall();
-        let tall = tall(&builder, rows, cols, &levels, &self.root_seed())?;
-        let map = if self.rows() < self.cols() { transposed(tall) } else { tall };
-        // The panel of a longer code takes too much memory.
-        let is_binary = self.family == Family::BinaryGoppa
-            && self.plan().iter().all(|level| level.length <= 1 << 18)
-            && rows <= 1 << 18;
-        Ok(builder.finish(map, levels.is_empty() || is_binary))
-    }
-
     /// The whole spec goes into the seed, so that one seed can serve many specs.
     fn root_seed(&self) -> Seed {
         let seed = self.seed().child(&format!("{} over {}", self.code(), self.field()), 0);
@@ -98,6 +36,52 @@ impl McElieceSpec {
             .into_iter()
             .chain(sizes)
             .fold(seed, |seed, size| seed.child("size", size as u64))
+    }
+}
+
+impl Planned for McElieceSpec {
+    fn has_no_plan(&self) -> bool {
+        self.plan().is_empty()
+    }
+
+    fn bytes(&self, entry_bits: u64) -> u64 {
+        let dense = |rows: usize, cols| {
+            let tiles = rows.div_ceil(TILE_ROWS) as u64;
+            dense_bytes(entry_bits, cols)
+                .saturating_mul(rows as u64)
+                .saturating_add(tiles * TILE_BYTES)
+        };
+        let bytes = |level| self.construction_at(level).bytes(level, self.field(), entry_bits);
+        let shared = self.plan().iter().map(|&level| bytes(level).1);
+        shared.fold(self.total(|level| bytes(level).0, dense), u64::saturating_add)
+    }
+
+    fn count_operations(&self) -> u64 {
+        self.total(
+            |level| self.construction_at(level).operations(level, self.field()),
+            |rows, cols| 2 * rows as u64 * cols as u64,
+        )
+    }
+
+    fn times(&self) -> (f64, f64) {
+        let ((rows, cols), rates) = (self.tall(), Rates::new(self.field(), false));
+        let time =
+            |levels| planner::time(self.construction(), self.field(), rates, rows, cols, levels);
+        (time(self.plan()), time(&[]))
+    }
+}
+
+impl<F: McElieceField> Sample<F> for McElieceSpec {
+    fn sample(&self, builder: &Builder<F>) -> Result<(Map<F::Word>, bool)> {
+        let with_sampler =
+            |&level| Ok((level, F::sampler(builder, self.construction_at(level), level)?));
+        let levels = self.plan().iter().map(with_sampler).collect::<Result<Vec<_>>>()?;
+        let (rows, cols) = self.tall();
+        // The panel of a longer code takes too much memory.
+        let is_binary = self.construction() == Construction::BinaryGoppa
+            && self.plan().iter().all(|level| level.length <= 1 << 18)
+            && rows <= 1 << 18;
+        Ok((tall(builder, rows, cols, &levels, &self.root_seed())?, levels.is_empty() || is_binary))
     }
 }
 
@@ -123,7 +107,7 @@ fn tall<F: Field>(
 
 #[cfg(test)]
 mod tests {
-    use trapmat_field::{Gf2, Layout, Operator, Prime32};
+    use trapmat_field::{Gf2, Layout, Operator, Options, Prime32};
     use trapmat_testkit::naive::{Table, assert_entries, product, uniform};
 
     use super::*;
@@ -141,7 +125,7 @@ mod tests {
             return uniform(f, rows, cols, seed);
         };
         let builder = Builder::new(f, &Options::new()).unwrap();
-        let sampler = f.sampler(spec.family, level, builder.engine.simd).unwrap();
+        let sampler = F::sampler(&builder, spec.construction_at(level), level).unwrap();
         let block = |band, i| {
             let seed = seed.child("band", band).child("block", i);
             let g = builder.clone().finish(sampler(&seed), false).to_dense().unwrap();
@@ -170,6 +154,13 @@ mod tests {
         check(trapmat_field::Gf2m::GF4, Code::Goppa, [[500, 125, 67], [100, 28, 25]]);
         check(trapmat_field::Gf2m::GF256, Code::Goppa, [[300, 75, 67], [70, 18, 15]]);
         check(Prime32::new(65521).unwrap(), Code::QuasiCyclic, [[256, 64, 63], [48, 16, 15]]);
+        check(Prime32::new(3).unwrap(), Code::Goppa, [[500, 126, 67], [100, 30, 25]]);
+        check(Prime32::MERSENNE_31, Code::Goppa, [[300, 75, 67], [70, 18, 15]]);
+        check(
+            trapmat_field::Gf2m::<u16>::new(16).unwrap(),
+            Code::Goppa,
+            [[300, 75, 67], [70, 18, 15]],
+        );
         check(Gf2, Code::Goppa, [[500, 126, 67], [100, 28, 25]]);
         check(Prime32::BABY_BEAR, Code::Goppa, [[256, 60, 59], [32, 8, 7]]);
         check(Prime32::BABY_BEAR, Code::QuasiCyclic, [[256, 64, 63], [48, 16, 15]]);

@@ -3,23 +3,16 @@
 //!
 //! This file defines matrices.
 
-use trapmat_core::internal::Simd;
+use trapmat_field::Field;
 use trapmat_field::internal::{Builder, Diagonals, nonzero, stream};
-use trapmat_field::{Field, Options, Result};
 
+use crate::McElieceLevel;
 use crate::encoder::{Sampler, permutation};
-use crate::family::McElieceLevel;
 
-pub(crate) fn sampler<F: Field>(
-    f: F,
-    level: McElieceLevel,
-    simd: Simd,
-) -> Result<Sampler<F::Word>> {
-    let (McElieceLevel { length: n, dimension: k, .. }, options) =
-        (level, Options::new().with_backend(simd.backend()));
-    let builder = Builder::new(f, &options)?;
+pub(crate) fn sampler<F: Field>(builder: Builder<F>, level: McElieceLevel) -> Sampler<F::Word> {
+    let (McElieceLevel { length: n, dimension: k, .. }, f) = (level, builder.engine.field);
     let circulant = builder.toeplitz(Diagonals { rows: k, cols: k, is_circulant: true });
-    Ok(Box::new(move |seed| {
+    Box::new(move |seed| {
         let rng = &mut stream(seed, "code", 0);
         let columns: Vec<_> = (0..n).map(|_| f.sample(rng)).collect();
         let (scales, places): (Vec<_>, _) =
@@ -32,5 +25,5 @@ pub(crate) fn sampler<F: Field>(
             builder.scaled_permutation(places, values),
             builder.stack(n, k, block).expect("no block fails"),
         )
-    }))
+    })
 }

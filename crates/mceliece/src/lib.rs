@@ -19,30 +19,34 @@
 //! |---|---|
 //! | `rayon` (default) | products and sampling on the caller's thread pool |
 //! | `serde` | `Serialize` and `Deserialize` for [`McElieceSpec`] |
-//! | `ark` | `Ark`, the adapter for arkworks fields |
+//! | `ark` (default) | `Ark`, the adapter for arkworks fields, over which Goppa codes run on `ark-poly` |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[cfg(feature = "ark")]
+mod arkworks;
 mod binary;
 mod build;
 mod circulants;
+mod construction;
 mod encoder;
-mod family;
 mod fields;
+mod general;
+mod level;
 mod planner;
 mod prime_goppa;
 mod quartic;
 mod quasi_cyclic;
-mod ring;
 mod spec;
 mod tree;
 
-pub use family::{Code, McElieceLevel};
 pub use fields::McElieceField;
+pub use level::{Code, McElieceLevel};
 pub use spec::McElieceSpec;
 #[cfg(feature = "ark")]
 pub use trapmat_field::Ark;
 pub use trapmat_field::{
-    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, Gf2, Gf2m,
-    Hardness, Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Result, Seed,
+    Backend, Batch, DenseMatrix, Direction, Error, Field, FieldId, FieldOperator, FieldSpec, Gf2,
+    Gf2m, Hardness, Layout, Matrix, Operator, Options, Packed, Plain, Prime32, Prime64, Request,
+    Result, Seed, SpecOver,
 };

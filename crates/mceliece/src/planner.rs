@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use trapmat_field::FieldId;
 use trapmat_field::internal::{LANES, Rates};
 
-use crate::family::Family;
-use crate::{McElieceLevel, binary, quartic};
+use crate::construction::Construction;
+use crate::{McElieceLevel, binary, general, quartic};
 
 /// No shorter Goppa code, and no smaller circulant, is trusted to look random.
 const LEAST_LENGTH: usize = 1024;
@@ -45,7 +45,7 @@ pub(crate) fn square_dimension(q: u64, m: usize, t: usize) -> i128 {
 }
 
 struct Planner<'a> {
-    family: Family,
+    construction: Construction,
     field: &'a FieldId,
     rates: Rates,
     /// The rows of each `S` beyond its columns.
@@ -61,16 +61,15 @@ impl Planner<'_> {
         let width =
             |dimension: usize, extra| cols.div_ceil(cols.div_ceil(dimension - spare) + extra);
         let goppa = |length: usize, m: usize, extra| {
-            let width = width(
-                length / 4 + if self.family == Family::BinaryGoppa { 2 * spare } else { 0 },
-                extra,
+            // Many spare rows would otherwise cost a fifth block.
+            let has_slack = matches!(
+                self.construction,
+                Construction::BinaryGoppa | Construction::GeneralGoppa(_)
             );
+            let width = width(length / 4 + if has_slack { 2 * spare } else { 0 }, extra);
             let t = (width + spare).div_ceil(m);
             // Even half the degree must be out of the square-code test's reach.
-            let q = match self.family {
-                Family::PrimeGoppa(_) => u64::MAX,
-                _ => 1 << self.field.degree(),
-            };
+            let q = self.field.order().unwrap_or(u64::MAX);
             let is_safe = (3..=t / 2).any(|t| square_dimension(q, m, t) > length as i128);
             (is_safe && length >= 6 * m * t / 2 && length <= 10 * m * t)
                 .then_some(McElieceLevel::new(length, m * t, width))
@@ -81,22 +80,35 @@ impl Planner<'_> {
                 .into_iter()
                 .filter(move |&size| size >= least)
         };
-        match self.family {
-            Family::BinaryGoppa | Family::SubfieldGoppa(_) => {
-                let bands = rows.div_ceil(
-                    (4 * cols)
-                        .min(binary::MAX_LENGTH / if self.field.degree() == 1 { 1 } else { 2 }),
-                );
-                let lengths = [bands, 2 * bands].map(|bands| rows.div_ceil(bands));
-                let level = |length, extra| goppa(length, self.family.extension(length).1, extra);
-                let lengths = lengths.into_iter().filter(|&length| length >= LEAST_LENGTH);
-                lengths.flat_map(|length| [level(length, 0), level(length, 1)]).flatten().collect()
+        // These encoders take any length, so theirs divide the rows evenly.
+        let even = |construction: Construction, least: usize, most: usize| {
+            let bands = rows.div_ceil((4 * cols).min(most));
+            let lengths = [bands, 2 * bands].map(|bands| rows.div_ceil(bands));
+            let level = move |length, extra| goppa(length, construction.degree(length), extra);
+            let lengths = lengths.into_iter().filter(move |&length| length >= least);
+            lengths.flat_map(move |length| [level(length, 0), level(length, 1)]).flatten()
+        };
+        match self.construction {
+            it @ Construction::BinaryGoppa => even(it, LEAST_LENGTH, binary::MAX_LENGTH).collect(),
+            it @ Construction::SubfieldGoppa(_) => {
+                even(it, LEAST_LENGTH, binary::MAX_LENGTH / 2).collect()
             }
-            Family::PrimeGoppa(most) => powers(LEAST_LENGTH, LANES * most)
-                .filter_map(|length| goppa(length, quartic::DEGREE, 0))
-                .collect(),
-            Family::QuasiCyclic(_) | Family::Circulants => {
-                let most = if let Family::QuasiCyclic(most) = self.family { most } else { 1 << 24 };
+            it @ Construction::GeneralGoppa(_) => {
+                even(it, LEAST_LENGTH, general::MAX_LENGTH).collect()
+            }
+            Construction::PrimeGoppa(most) => {
+                let longer = self.field.order().into_iter().flat_map(|order| {
+                    even(Construction::GeneralGoppa(order), LANES * most + 1, general::MAX_LENGTH)
+                });
+                let tuned = powers(LEAST_LENGTH, LANES * most);
+                tuned.filter_map(|length| goppa(length, quartic::DEGREE, 0)).chain(longer).collect()
+            }
+            Construction::QuasiCyclic(_) | Construction::Circulants => {
+                let most = if let Construction::QuasiCyclic(most) = self.construction {
+                    most
+                } else {
+                    1 << 24
+                };
                 let level = |k: usize| {
                     let circulants = rows.div_ceil(k);
                     let length = k * circulants.div_ceil(circulants.div_ceil(8)).max(4);
@@ -113,11 +125,14 @@ impl Planner<'_> {
         if let Some(best) = self.best.get(&(rows, cols)) {
             return best.clone();
         }
-        let mut best = (time(self.family, self.field, self.rates, rows, cols, &[]), Vec::new());
+        let mut best =
+            (time(self.construction, self.field, self.rates, rows, cols, &[]), Vec::new());
         for level in self.candidates(rows, cols) {
-            if level.dimension < rows && self.family.check(level, cols).is_ok() {
+            if level.dimension < rows
+                && self.construction.at(self.field, level.length).check(level, cols).is_ok()
+            {
                 let levels = [vec![level], self.best(level.dimension, level.width).1].concat();
-                let time = time(self.family, self.field, self.rates, rows, cols, &levels);
+                let time = time(self.construction, self.field, self.rates, rows, cols, &levels);
                 if time < best.0 {
                     best = (time, levels);
                 }
@@ -130,7 +145,7 @@ impl Planner<'_> {
 
 /// The nanoseconds that one product with a tall matrix should take.
 pub(crate) fn time(
-    family: Family,
+    construction: Construction,
     field: &FieldId,
     rates: Rates,
     rows: usize,
@@ -140,24 +155,23 @@ pub(crate) fn time(
     let Some((&level, below)) = levels.split_first() else {
         return rows as f64 * rates.dense_row(cols);
     };
-    let block =
-        family.time(level, field) + time(family, field, rates, level.dimension, level.width, below);
+    let block = construction.at(field, level.length).time(level, field)
+        + time(construction, field, rates, level.dimension, level.width, below);
     level.blocks(rows, cols) as f64 * block
 }
 
+/// The levels for a tall matrix.
 pub(crate) fn choose(
-    family: Family,
+    construction: Construction,
     field: &FieldId,
-    rows: usize,
-    cols: usize,
-    is_batch: bool,
+    rates: Rates,
+    (rows, cols): (usize, usize),
 ) -> Vec<McElieceLevel> {
-    let rates = Rates::new(field, is_batch);
-    let (rows, cols, mut spare) = (rows.max(cols), rows.min(cols), spare_rows(field, 1.0));
+    let mut spare = spare_rows(field, 1.0);
     // The spare rows depend on the number of blocks, and that on them.
     loop {
         let (time, levels) =
-            Planner { family, field, rates, spare, best: HashMap::new() }.best(rows, cols);
+            Planner { construction, field, rates, spare, best: HashMap::new() }.best(rows, cols);
         match spare_rows(field, count_blocks(rows, cols, &levels)) {
             needed if needed > spare => spare = needed,
             _ => return if rates.beats_dense((rows, cols), time) { levels } else { Vec::new() },

@@ -11,8 +11,7 @@ use trapmat_field::{Field, Plain};
 
 use crate::McElieceLevel;
 use crate::encoder::{self, Encoder, Sampler, permutation};
-use crate::quartic::{DEGREE, Quartics, constant};
-use crate::ring::Ring;
+use crate::quartic::{DEGREE, Quartics, Ring, constant};
 use crate::tree::Tree;
 
 struct PrimeGoppa<F: Field, A> {

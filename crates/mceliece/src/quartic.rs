@@ -3,17 +3,27 @@
 //!
 //! This file defines matrices, by the modulus of `K`.
 
+use std::sync::Arc;
+
 use trapmat_core::internal::{on, read_ahead};
 use trapmat_field::Field;
-use trapmat_field::internal::{Arithmetic, LANES, Lanes, Step, Sums};
-
-use crate::ring::Ring;
+use trapmat_field::internal::{Arithmetic, Fourier, LANES, Lanes, Step, Sums};
 
 /// The extension degree. Degrees 1 and 2 have polynomial attacks.
 pub(crate) const DEGREE: usize = 4;
 
 /// The coefficients of 16 elements of `K`.
 pub(crate) type Quartics<W> = [Lanes<W>; DEGREE];
+
+/// A prime field with all that polynomial arithmetic over `K` needs.
+#[derive(Clone)]
+pub(crate) struct Ring<F: Field, A> {
+    pub field: F,
+    pub arithmetic: A,
+    pub transform: Arc<dyn Fourier<F::Word>>,
+    /// The least integer that is not a square.
+    pub non_square: F::Word,
+}
 
 /// The element `x` of the prime field, in every lane.
 pub(crate) fn constant<W: Copy + From<u8>>(x: W) -> Quartics<W> {

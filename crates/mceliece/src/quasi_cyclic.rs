@@ -5,60 +5,63 @@
 //!
 //! This file defines matrices.
 
+use std::sync::Arc;
+
+use trapmat_core::Word;
 use trapmat_core::internal::{aligned, alignment_slack, on, read_ahead};
 use trapmat_field::internal::{
-    Arithmetic, LANES, Lanes, Step, Stream, Twisted, nonzero, products, row_roots, stream,
+    Arithmetic, LANES, Lanes, Step, Transform, Twisted, nonzero, products, row_roots, stream,
 };
 use trapmat_field::{Field, Plain};
 
 use crate::McElieceLevel;
 use crate::encoder::{self, Encoder, Sampler, permutation};
-use crate::ring::Ring;
 
-struct QuasiCyclic<F: Field, A> {
-    ring: Ring<F, A>,
+struct QuasiCyclic<W, A> {
+    arithmetic: A,
+    transform: Arc<dyn Transform<W>>,
     /// The groups of lanes in a message.
     rows: usize,
     /// `rows` of them for each circulant.
-    products: Vec<Twisted<F::Word>>,
+    products: Vec<Twisted<W>>,
     places: Vec<u32>,
     /// The scale of each entry of the codeword, and its hint.
-    scales: [Vec<F::Word>; 2],
+    scales: [Vec<W>; 2],
 }
 
+/// Each code draws the first column of each circulant, then the scales, then the permutation.
 pub(crate) fn sampler<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
-    ring: Ring<F, A>,
+    f: F,
+    arithmetic: A,
+    transform: Arc<dyn Transform<F::Word>>,
     level: McElieceLevel,
 ) -> Sampler<F::Word> {
-    let roots = row_roots(&*ring.transform, level.dimension / LANES);
+    let (length, rows) = (level.length, level.dimension / LANES);
+    let roots = row_roots(&*transform, rows);
     encoder::sampler(level, move |seed| {
-        QuasiCyclic::new(ring.clone(), &roots, level.length, &mut stream(seed, "code", 0))
-    })
-}
-
-impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
-    /// Draws the first column of each circulant, then the scales, then the permutation.
-    fn new(ring: Ring<F, A>, roots: &[F::Word], length: usize, rng: &mut Stream) -> Self {
-        let (f, rows, mut all) = (ring.field, roots.len(), Vec::with_capacity(length / LANES));
-        for _ in 0..length / LANES / rows {
+        let (rng, mut all) = (&mut stream(seed, "code", 0), Vec::with_capacity(length / LANES));
+        for _ in 0..length / level.dimension {
             let mut column = vec![[0.into(); LANES]; rows];
             column.as_flattened_mut().fill_with(|| f.sample(rng));
-            all.extend(products(f, &*ring.transform, roots, column));
+            all.extend(products(f, &*transform, &roots, column));
         }
         let scales: Vec<_> = (0..length).map(|_| nonzero(f, rng)).collect();
-        let hints = scales.iter().map(|&scale| ring.arithmetic.hint(scale)).collect();
-        Self {
-            ring,
+        let hints = scales.iter().map(|&scale| arithmetic.hint(scale)).collect();
+        QuasiCyclic {
+            arithmetic,
+            transform: transform.clone(),
             rows,
             products: all,
             scales: [scales, hints],
             places: permutation(rng, length),
         }
-    }
+    })
+}
 
-    fn scale(&self, codeword: &mut [Lanes<F::Word>]) {
+impl<W: Word, A: Arithmetic<Word = W>> QuasiCyclic<W, A> {
+    fn scale(&self, codeword: &mut [Lanes<W>]) {
         let (f, [scales, hints]) =
-            (self.ring.arithmetic, self.scales.each_ref().map(|all| all.as_chunks().0));
+            (self.arithmetic, self.scales.each_ref().map(|all| all.as_chunks().0));
         on!(
             f,
             for ((x, scales), hints) in codeword.iter_mut().zip(scales).zip(hints) {
@@ -70,29 +73,29 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> QuasiCyclic<F, A> {
     }
 
     /// Room for a message and for a codeword, both zero.
-    fn split<'a>(&self, scratch: &'a mut [F::Word]) -> [&'a mut [Lanes<F::Word>]; 2] {
+    fn split<'a>(&self, scratch: &'a mut [W]) -> [&'a mut [Lanes<W>]; 2] {
         let room = aligned(scratch, self.rows * LANES + self.places.len()).0;
         room.fill(0.into());
         room.as_chunks_mut().0.split_at_mut(self.rows).into()
     }
 }
 
-impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F, A> {
+impl<W: Word, A: Arithmetic<Word = W>> Encoder<W> for QuasiCyclic<W, A> {
     fn scratch_len(&self) -> usize {
-        alignment_slack::<F::Word>() + self.rows * LANES + self.places.len()
+        alignment_slack::<W>() + self.rows * LANES + self.places.len()
     }
 
-    fn encode(&self, message: &[F::Word], word: &mut [F::Word], scratch: &mut [F::Word]) {
+    fn encode(&self, message: &[W], word: &mut [W], scratch: &mut [W]) {
         let [values, codeword] = self.split(scratch);
         values.as_flattened_mut().copy_from_slice(message);
-        self.ring.transform.apply(Step::Evaluate, values, 1);
+        self.transform.apply(Step::Evaluate, values, 1);
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
         {
-            self.ring.transform.add_products(products, values, part);
-            self.ring.transform.apply(Step::Interpolate, part, 1);
+            self.transform.add_products(products, values, part);
+            self.transform.apply(Step::Interpolate, part, 1);
         }
         self.scale(codeword);
-        let (f, codeword) = (self.ring.arithmetic, codeword.as_flattened());
+        let (f, codeword) = (self.arithmetic, codeword.as_flattened());
         let groups =
             word.as_chunks_mut::<LANES>().0.iter_mut().zip(self.places.as_chunks::<LANES>().0);
         on!(
@@ -106,12 +109,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         );
     }
 
-    fn encode_transposed(
-        &self,
-        word: &[F::Word],
-        message: &mut [F::Word],
-        scratch: &mut [F::Word],
-    ) {
+    fn encode_transposed(&self, word: &[W], message: &mut [W], scratch: &mut [W]) {
         let [values, codeword] = self.split(scratch);
         let entries = codeword.as_flattened_mut();
         for (x, places) in
@@ -124,24 +122,23 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for QuasiCyclic<F
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))
         {
             part.as_flattened_mut().reverse();
-            self.ring.transform.apply(Step::Evaluate, part, 1);
-            self.ring.transform.add_products(products, part, values);
+            self.transform.apply(Step::Evaluate, part, 1);
+            self.transform.add_products(products, part, values);
         }
-        self.ring.transform.apply(Step::Interpolate, values, 1);
+        self.transform.apply(Step::Interpolate, values, 1);
         let sums = message.iter_mut().zip(values.as_flattened().iter().rev());
-        sums.for_each(|(y, &x)| *y = self.ring.arithmetic.add(*y, x));
+        sums.for_each(|(y, &x)| *y = self.arithmetic.add(*y, x));
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use trapmat_core::internal::Simd;
     use trapmat_field::internal::Builder;
     use trapmat_field::{Operator, Options, Prime32};
 
     use super::*;
     use crate::McElieceField;
-    use crate::family::Family;
+    use crate::construction::Construction;
 
     #[test]
     fn the_generator_is_scaled_and_permuted_circulants() {
@@ -150,16 +147,10 @@ mod tests {
         for (f, n, k) in
             [(friendly, 32, 16), (friendly, 384, 128), (other, 32, 16), (other, 384, 128)]
         {
-            let sampler = f.sampler(
-                Family::new(crate::Code::QuasiCyclic, &f.id()).unwrap(),
-                McElieceLevel::new(n, k, k),
-                Simd::new(&options).unwrap(),
-            );
-            let g = Builder::new(f, &options)
-                .unwrap()
-                .finish(sampler.unwrap()(&seed), false)
-                .to_dense()
-                .unwrap();
+            let builder = Builder::new(f, &options).unwrap();
+            let construction = Construction::new(crate::Code::QuasiCyclic, &f.id()).unwrap();
+            let sampler = Prime32::sampler(&builder, construction, McElieceLevel::new(n, k, k));
+            let g = builder.finish(sampler.unwrap()(&seed), false).to_dense().unwrap();
             let rng = &mut stream(&seed, "code", 0);
             let columns: Vec<u32> = (0..n).map(|_| f.sample(rng)).collect();
             let scales: Vec<u32> = (0..n).map(|_| nonzero(f, rng)).collect();

@@ -1,11 +1,11 @@
 //! The validated description of a McEliece matrix.
 
-use trapmat_core::internal::check_dimension;
-use trapmat_field::internal::Rates;
-use trapmat_field::{Error, FieldId, Hardness, Result, Seed};
+use trapmat_core::DEFAULT_MAX_MEMORY;
+use trapmat_field::internal::{Rates, field_spec, tall};
+use trapmat_field::{Error, FieldId, Hardness, Request, Result, Seed};
 
-use crate::family::Family;
-use crate::{Code, McElieceLevel, planner};
+use crate::construction::Construction;
+use crate::{Code, McElieceField, McElieceLevel, planner};
 
 /// More than a plan can use: each level at least halves the code's length.
 const MAX_LEVELS: usize = 32;
@@ -30,10 +30,9 @@ const MAX_LEVELS: usize = 32;
     derive(serde::Serialize, serde::Deserialize),
     serde(try_from = "Fields", into = "Fields")
 )]
-pub struct McElieceSpec {
-    fields: Fields,
-    pub(crate) family: Family,
-}
+pub struct McElieceSpec(Fields, Construction);
+
+field_spec!(McElieceSpec, McElieceField);
 
 /// A spec before it is checked, field for field as a key stores it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -53,7 +52,7 @@ struct Fields {
 
 impl From<McElieceSpec> for Fields {
     fn from(spec: McElieceSpec) -> Self {
-        spec.fields
+        spec.0
     }
 }
 
@@ -61,32 +60,28 @@ impl TryFrom<Fields> for McElieceSpec {
     type Error = Error;
 
     fn try_from(fields: Fields) -> Result<Self> {
-        check_dimension("the number of rows", fields.rows)?;
-        check_dimension("the number of columns", fields.cols)?;
-        let family = Family::new(fields.code, &fields.field)?;
+        let (_, mut cols) = tall(fields.rows, fields.cols)?;
+        let construction = Construction::new(fields.code, &fields.field)?;
         if fields.plan.len() > MAX_LEVELS {
             let reason = format!("{} levels, expected at most {MAX_LEVELS}", fields.plan.len());
             return Err(Error::parameter("plan", reason));
         }
-        let mut cols = fields.rows.min(fields.cols);
         for (i, &level) in fields.plan.iter().enumerate() {
             let refusal = |expected| {
                 Error::parameter("plan", format!("level {i} is {level:?}, expected {expected}"))
             };
-            family.check(level, cols).map_err(refusal)?;
+            construction.at(&fields.field, level.length).check(level, cols).map_err(refusal)?;
             cols = level.width;
         }
-        Ok(Self { fields, family })
+        Ok(Self(fields, construction))
     }
 }
 
 impl McElieceSpec {
-    /// A matrix on the fastest plan that stays clear of the known distinguishers. It is dense where
-    /// that is faster, or where no code is long enough.
+    /// The short form of [`planned`](Self::planned), for one vector at a time.
     ///
     /// # Errors
-    /// If the field does not have the code, if a dimension is 0 or above 2²⁸, and for any hardness
-    /// but [`Hardness::Algorithmic`].
+    /// As for `planned`.
     pub fn new(
         code: Code,
         field: impl Into<FieldId>,
@@ -95,32 +90,66 @@ impl McElieceSpec {
         hardness: Hardness,
         seed: impl Into<Seed>,
     ) -> Result<Self> {
-        if hardness != Hardness::Algorithmic {
+        Self::planned(code, &Request::new(field, rows, cols, hardness), seed)
+    }
+
+    /// A matrix on the fastest plan that stays clear of the known distinguishers. It is dense where
+    /// that is expected to be faster, or where no code is long enough.
+    ///
+    /// ```
+    /// use trapmat_mceliece::{Code, Gf2, Hardness, McElieceSpec, Request};
+    ///
+    /// let request = Request::new(Gf2, 1 << 20, 1 << 20, Hardness::Algorithmic).for_batches();
+    /// assert!(!McElieceSpec::planned(Code::Goppa, &request, 1)?.is_dense());
+    /// # Ok::<(), trapmat_mceliece::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the field does not have the code, if a dimension is 0 or above 2²⁸, and for any hardness
+    /// but [`Hardness::Algorithmic`].
+    pub fn planned(code: Code, request: &Request, seed: impl Into<Seed>) -> Result<Self> {
+        if request.hardness != Hardness::Algorithmic {
             let reason = format!(
                 "{code} matrices have only algorithmic hardness, because their assumption is too \
                  weak to keep a secret; for a number of bits, use LPN"
             );
             return Err(Error::parameter("hardness", reason));
         }
-        let Self { fields, family } = Self::from_plan(code, field, rows, cols, [], seed)?;
-        Fields { plan: planner::choose(family, &fields.field, rows, cols, false), ..fields }
-            .try_into()
+        let Request { field, rows, cols, .. } = request.clone();
+        Ok(Self::from_plan(code, field, rows, cols, [], seed)?.replanned(request.rates()))
     }
 
-    /// The spec with a new plan, for a matrix that will multiply hundreds of vectors at a time. Dense
-    /// is then the fastest up to a larger size. Another plan gives another matrix.
+    /// Most of the memory is the dense `S` of the last level. Where the fastest plan would pass the
+    /// default limit, a deeper one that fits is worth the time that it adds.
+    fn replanned(self, rates: Rates) -> Self {
+        let with = |rates| {
+            let plan = planner::choose(self.1, self.field(), rates, self.tall());
+            Self(Fields { plan, ..self.0.clone() }, self.1)
+        };
+        let (fastest, fits) = (with(rates), |spec: &Self| spec.memory() <= DEFAULT_MAX_MEMORY);
+        if fastest.is_dense() || fits(&fastest) {
+            return fastest;
+        }
+        [2.0, 4.0, 16.0]
+            .into_iter()
+            .map(|factor| with(rates.sparing(factor)))
+            .find(fits)
+            .unwrap_or(fastest)
+    }
+
+    /// The spec with a new plan, for a matrix that will multiply hundreds of vectors at a time.
+    #[deprecated = "use `McElieceSpec::planned` with `Request::for_batches`"]
     #[must_use]
     pub fn for_batches(self) -> Self {
-        let Self { fields, family } = self;
-        let plan = planner::choose(family, &fields.field, fields.rows, fields.cols, true);
-        Self { fields: Fields { plan, ..fields }, family }
+        let rates = Rates::new(self.field(), true);
+        self.replanned(rates)
     }
 
     /// A matrix on the caller's levels, however easy they are to distinguish. With one level it is
     /// the paper's base construction, in which `S` is dense.
     ///
     /// # Errors
-    /// As for [`new`](Self::new), and if the code does not exist at a level's sizes.
+    /// As for [`planned`](Self::planned), and if the code does not exist at a level's sizes.
     pub fn from_plan(
         code: Code,
         field: impl Into<FieldId>,
@@ -135,53 +164,21 @@ impl McElieceSpec {
 
     /// The code.
     pub fn code(&self) -> Code {
-        self.fields.code
-    }
-
-    /// The field.
-    pub fn field(&self) -> &FieldId {
-        &self.fields.field
-    }
-
-    /// The number of rows.
-    pub fn rows(&self) -> usize {
-        self.fields.rows
-    }
-
-    /// The number of columns.
-    pub fn cols(&self) -> usize {
-        self.fields.cols
-    }
-
-    /// The seed.
-    pub fn seed(&self) -> Seed {
-        self.fields.seed
+        self.0.code
     }
 
     /// The levels, from the whole matrix down. A wide matrix is planned as its transpose, and the
     /// last `S` is dense.
     pub fn plan(&self) -> &[McElieceLevel] {
-        &self.fields.plan
+        &self.0.plan
     }
 
-    /// The longer side and the shorter.
-    pub(crate) fn tall(&self) -> (usize, usize) {
-        (self.rows().max(self.cols()), self.rows().min(self.cols()))
+    pub(crate) fn construction(&self) -> Construction {
+        self.1
     }
 
-    /// How many times faster than dense one product should be, by the planner's model.
-    pub fn expected_speedup(&self) -> f64 {
-        let (rows, cols) = self.tall();
-        let time = |levels| {
-            planner::time(
-                self.family,
-                self.field(),
-                Rates::new(self.field(), false),
-                rows,
-                cols,
-                levels,
-            )
-        };
-        time(&[]) / time(self.plan())
+    /// The construction of one level.
+    pub(crate) fn construction_at(&self, level: McElieceLevel) -> Construction {
+        self.1.at(self.field(), level.length)
     }
 }

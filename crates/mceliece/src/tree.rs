@@ -9,8 +9,7 @@
 use trapmat_field::Field;
 use trapmat_field::internal::{Arithmetic, Step, inverse_size};
 
-use crate::quartic::{Quartics, constant};
-use crate::ring::Ring;
+use crate::quartic::{Quartics, Ring, constant};
 
 type Table<F> = [Quartics<<F as Field>::Word>];
 

@@ -146,6 +146,11 @@ impl Leaf {
     }
 
     #[staticmethod]
+    fn finite_kinds() -> Vec<&'static str> {
+        Key::FINITE_KINDS.iter().map(|kind| kind.0).collect()
+    }
+
+    #[staticmethod]
     fn tiled_gaussian(
         shape: (usize, usize),
         scale: f64,

@@ -102,6 +102,20 @@ def test_scipy_solvers_take_an_operator():
     assert_allclose(solvers.aslinearoperator(m).H @ np.eye(90), m.toarray().T, atol=1e-12)
 
 
+@pytest.mark.parametrize("kind", trapmat._native.Leaf.finite_kinds())
+def test_every_finite_kind_has_its_function(kind):
+    make = getattr(trapmat, kind.replace("-", "_"))
+    assert kind in repr(make(9, field="babybear", hardness="algorithmic"))
+
+
+@pytest.mark.parametrize("field", [3, "mersenne31", "gf65536", 2**61 - 1])
+def test_goppa_works_over_any_field(field):
+    m = trapmat.goppa(4096, field=field, hardness="algorithmic", seed=1)
+    units = np.eye(3, 4096, dtype=np.uint8)
+    assert '"length"' in m.to_key()
+    assert_array_equal(m.apply(units)[:, :3].T, (units @ m)[:, :3])
+
+
 @pytest.mark.parametrize(
     ("family", "field", "order", "dtype"),
     [

@@ -11,7 +11,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use clap::Parser;
-use trapmat_lpn::{Hardness, ToeplitzLpnSpec, ToeplitzPlan};
+use trapmat_lpn::{Hardness, Request, ToeplitzLpnSpec};
 use trapmat_reductions::{DenseMatrix, Field, MaskedProduct, Prime32};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -66,8 +66,8 @@ fn ask(
     mut output: impl Read,
 ) -> Result<(Square, Duration)> {
     let masks = |rows, cols, seed| {
-        let plan = ToeplitzPlan::for_batches(F, rows, cols, Hardness::Bits(128))?;
-        ToeplitzLpnSpec::from_plan(F, rows, cols, plan, seed)?.build(F)
+        let request = Request::new(F, rows, cols, Hardness::Bits(128)).for_batches();
+        ToeplitzLpnSpec::planned(&request, seed)?.build(F)
     };
     let start = Instant::now();
     let client = MaskedProduct::new(a, b, &masks)?;

@@ -8,7 +8,7 @@ use trapmat_core::internal::check_memory;
 use trapmat_core::{Operator, Options, Real, Result, Word};
 use trapmat_haar::{RealMatrix, TiledMatrix};
 
-use crate::key::{Key, on_spec};
+use crate::families::{Key, on_spec};
 
 /// The operator of any [`Key`], by the type of its vectors' entries.
 ///

@@ -4,13 +4,13 @@ use std::fmt;
 
 use serde_json::{Map, Value, json};
 use trapmat_core::{Backend, Options, Result};
-use trapmat_haar::WalkPlan;
+use trapmat_haar::{RealSpec, TiledSpec, WalkPlan};
 #[cfg(feature = "lpn")]
 use trapmat_lpn::{Instance, LpnLevel, LpnSpec, ToeplitzLpnSpec};
 #[cfg(feature = "mceliece")]
 use trapmat_mceliece::{McElieceLevel, McElieceSpec};
 
-use crate::key::Key;
+use crate::families::{Key, on_spec};
 
 /// A key's kind, shape, plan and cost, and never its seed. `Display` gives one fact a line.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,31 +40,11 @@ impl Key {
         facts.line("shape", format_args!("{rows} × {cols}"));
         facts.set("rows", rows);
         facts.set("cols", cols);
-        match self {
-            Self::Real(spec) => facts.real(self, spec.scale(), spec.walks().collect()),
-            Self::Tiled(spec) => {
-                let ((rows, cols), first) = (spec.tile(), spec.first_col());
-                facts.line("tile", format_args!("{rows} × {cols}, from column {first} on"));
-                facts.set("tile", [rows, cols]);
-                facts.set("first_col", first);
-                facts.real(self, spec.scale(), spec.walks().collect());
-            }
-            #[cfg(feature = "lpn")]
-            Self::Lpn(spec) => {
-                facts.lpn(spec);
-                facts.finite(self, spec.expected_speedup());
-            }
-            #[cfg(feature = "lpn")]
-            Self::ToeplitzLpn(spec) => {
-                facts.toeplitz(spec);
-                facts.finite(self, spec.expected_speedup());
-            }
-            #[cfg(feature = "mceliece")]
-            Self::McEliece(spec) => {
-                facts.mceliece(spec);
-                facts.finite(self, spec.expected_speedup());
-            }
-        }
+        on_spec!(self, |spec| spec.describe(self, &mut facts), |spec| {
+            facts.both("field", spec.field());
+            spec.describe(self, &mut facts);
+            facts.finite(self, spec.expected_speedup());
+        });
         facts.both("backend", options.backend.map_or_else(Backend::detect, Ok)?);
         Ok(facts)
     }
@@ -153,59 +133,6 @@ impl Description {
         self.set("expected_speedup", speedup);
     }
 
-    #[cfg(feature = "mceliece")]
-    fn mceliece(&mut self, spec: &McElieceSpec) {
-        self.both("field", spec.field());
-        self.both("hardness", "at most algorithmic");
-        for McElieceLevel { length, dimension, width, .. } in spec.plan() {
-            self.line(
-                "level",
-                format_args!("blocks of {length} × {width}, from codes of dimension {dimension}"),
-            );
-        }
-        self.line("level", "dense");
-        self.set("plan", json!(spec.plan()));
-    }
-
-    #[cfg(feature = "lpn")]
-    fn lpn(&mut self, spec: &LpnSpec) {
-        self.both("field", spec.field());
-        let (mut instances, mut scored) = (spec.instances().into_iter(), Vec::new());
-        for level in spec.plan().levels() {
-            if let LpnLevel::Blocks { size } = level {
-                self.line("level", format_args!("blocks of {size} × {size}"));
-            } else if let Some(instance) = instances.next() {
-                scored.push(self.instance("level", "rank", &instance));
-            }
-        }
-        self.line("level", "dense");
-        self.set("plan", json!(spec.plan()));
-        self.set("instances", scored);
-    }
-
-    #[cfg(feature = "lpn")]
-    fn toeplitz(&mut self, spec: &ToeplitzLpnSpec) {
-        self.both("field", spec.field());
-        match spec.plan().zip(spec.dependency_bits()) {
-            Some((plan, bits)) => {
-                self.line(
-                    "blocks",
-                    format_args!(
-                        "of {} rows; {bits:.0} bits against short dependencies",
-                        plan.height
-                    ),
-                );
-                self.set("dependency_bits", bits);
-            }
-            None => self.line("plan", "dense"),
-        }
-        let scored = Value::from_iter(
-            spec.instances().iter().map(|it| self.instance("code", "dimension", it)),
-        );
-        self.set("plan", json!(spec.plan()));
-        self.set("instances", scored);
-    }
-
     /// Writes a line for a decoding problem, and returns its JSON.
     #[cfg(feature = "lpn")]
     fn instance(&mut self, label: &str, dimension: &str, instance: &Instance) -> Value {
@@ -221,5 +148,82 @@ impl Description {
         json!({
             "samples": n, "dimension": k, "weight": w, "count": count, "bits": bits, "attack": attack,
         })
+    }
+}
+
+/// The lines that only one family has.
+trait Described {
+    fn describe(&self, key: &Key, facts: &mut Description);
+}
+
+impl Described for RealSpec {
+    fn describe(&self, key: &Key, facts: &mut Description) {
+        facts.real(key, self.scale(), self.walks().collect());
+    }
+}
+
+impl Described for TiledSpec {
+    fn describe(&self, key: &Key, facts: &mut Description) {
+        let ((rows, cols), first) = (self.tile(), self.first_col());
+        facts.line("tile", format_args!("{rows} × {cols}, from column {first} on"));
+        facts.set("tile", [rows, cols]);
+        facts.set("first_col", first);
+        facts.real(key, self.scale(), self.walks().collect());
+    }
+}
+
+#[cfg(feature = "mceliece")]
+impl Described for McElieceSpec {
+    fn describe(&self, _: &Key, facts: &mut Description) {
+        facts.both("hardness", "at most algorithmic");
+        for McElieceLevel { length, dimension, width, .. } in self.plan() {
+            facts.line(
+                "level",
+                format_args!("blocks of {length} × {width}, from codes of dimension {dimension}"),
+            );
+        }
+        facts.line("level", "dense");
+        facts.set("plan", json!(self.plan()));
+    }
+}
+
+#[cfg(feature = "lpn")]
+impl Described for LpnSpec {
+    fn describe(&self, _: &Key, facts: &mut Description) {
+        let (mut instances, mut scored) = (self.instances().into_iter(), Vec::new());
+        for level in self.plan().levels() {
+            if let LpnLevel::Blocks { size } = level {
+                facts.line("level", format_args!("blocks of {size} × {size}"));
+            } else if let Some(instance) = instances.next() {
+                scored.push(facts.instance("level", "rank", &instance));
+            }
+        }
+        facts.line("level", "dense");
+        facts.set("plan", json!(self.plan()));
+        facts.set("instances", scored);
+    }
+}
+
+#[cfg(feature = "lpn")]
+impl Described for ToeplitzLpnSpec {
+    fn describe(&self, _: &Key, facts: &mut Description) {
+        match self.plan().zip(self.dependency_bits()) {
+            Some((plan, bits)) => {
+                facts.line(
+                    "blocks",
+                    format_args!(
+                        "of {} rows; {bits:.0} bits against short dependencies",
+                        plan.height
+                    ),
+                );
+                facts.set("dependency_bits", bits);
+            }
+            None => facts.line("plan", "dense"),
+        }
+        let scored = Value::from_iter(
+            self.instances().iter().map(|it| facts.instance("code", "dimension", it)),
+        );
+        facts.set("plan", json!(self.plan()));
+        facts.set("instances", scored);
     }
 }

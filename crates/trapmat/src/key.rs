@@ -4,41 +4,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use trapmat_core::Real;
-use trapmat_haar::{RealSpec, TiledSpec};
-#[cfg(feature = "lpn")]
-use trapmat_lpn::{LpnSpec, ToeplitzLpnSpec};
-#[cfg(feature = "mceliece")]
-use trapmat_mceliece::McElieceSpec;
+
+use crate::families::{Key, SpecReader, on_spec};
 
 const FORMAT: u64 = 1;
-
-/// The spec of a matrix of any family, as a key file holds it. It has the whole plan, so it gives
-/// the same matrix in every later release. It has the seed too, which is the trapdoor.
-///
-/// ```
-/// use trapmat::{Key, RealSpec};
-///
-/// let key = Key::from(RealSpec::gaussian(128, 784, 1)?);
-/// assert_eq!(Key::from_json(&key.to_json())?, key);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Key {
-    /// A real matrix.
-    Real(RealSpec),
-    /// An LPN matrix.
-    #[cfg(feature = "lpn")]
-    Lpn(LpnSpec),
-    /// A Goppa or quasi-cyclic matrix.
-    #[cfg(feature = "mceliece")]
-    McEliece(McElieceSpec),
-    /// A tiled Gaussian matrix.
-    Tiled(TiledSpec),
-    /// A Toeplitz LPN matrix.
-    #[cfg(feature = "lpn")]
-    ToeplitzLpn(ToeplitzLpnSpec),
-}
 
 /// Why a text is not a key.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -75,22 +44,20 @@ fn print(family: &str, spec: &impl Serialize) -> String {
     serde_json::to_string_pretty(&file).expect("a spec has only string keys") + "\n"
 }
 
-/// Evaluates one expression on a real spec, or another on that of any finite-field family.
-macro_rules! on_spec {
-    ($key:expr, |$real:pat_param| $if_real:expr, |$finite:ident| $if_finite:expr) => {
-        match $key {
-            Key::Real($real) => $if_real,
-            Key::Tiled($real) => $if_real,
-            #[cfg(feature = "lpn")]
-            Key::Lpn($finite) => $if_finite,
-            #[cfg(feature = "lpn")]
-            Key::ToeplitzLpn($finite) => $if_finite,
-            #[cfg(feature = "mceliece")]
-            Key::McEliece($finite) => $if_finite,
-        }
-    };
+/// The text of a key file of the current format.
+struct Text<'a>(&'a str);
+
+impl SpecReader for Text<'_> {
+    type Error = KeyError;
+
+    fn spec<S: DeserializeOwned>(self) -> Result<S, KeyError> {
+        parse(self.0).map(|file: File<S>| file.spec)
+    }
+
+    fn lacking(family: &str, feature: Option<&'static str>) -> KeyError {
+        feature.map_or_else(|| KeyError::Family(family.into()), KeyError::Feature)
+    }
 }
-pub(crate) use on_spec;
 
 impl Key {
     /// Reads and checks a key. Nothing is sampled, so the cost does not depend on the size that
@@ -111,21 +78,22 @@ impl Key {
         if format != FORMAT {
             return Err(KeyError::Format(format));
         }
-        match parse::<File<serde::de::IgnoredAny>>(text)?.family.as_str() {
-            "tiled-gaussian" => Ok(Self::Tiled(parse::<File<_>>(text)?.spec)),
-            "real" => Ok(Self::Real(parse::<File<_>>(text)?.spec)),
-            #[cfg(not(feature = "lpn"))]
-            "lpn" | "toeplitz-lpn" => Err(KeyError::Feature("lpn")),
-            #[cfg(not(feature = "mceliece"))]
-            "mceliece" => Err(KeyError::Feature("mceliece")),
-            #[cfg(feature = "lpn")]
-            "lpn" => Ok(Self::Lpn(parse::<File<_>>(text)?.spec)),
-            #[cfg(feature = "lpn")]
-            "toeplitz-lpn" => Ok(Self::ToeplitzLpn(parse::<File<_>>(text)?.spec)),
-            #[cfg(feature = "mceliece")]
-            "mceliece" => Ok(Self::McEliece(parse::<File<_>>(text)?.spec)),
-            other => Err(KeyError::Family(other.into())),
-        }
+        Self::read(&parse::<File<serde::de::IgnoredAny>>(text)?.family, Text(text))
+    }
+
+    /// For the front ends. It takes any seed, so they warn of one that can be guessed.
+    #[doc(hidden)]
+    #[cfg(feature = "key")]
+    pub fn finite(
+        kind: &str,
+        field: &crate::FieldId,
+        (rows, cols): (usize, usize),
+        hardness: crate::Hardness,
+        for_batches: bool,
+        seed: crate::Seed,
+    ) -> crate::Result<Self> {
+        let request = crate::Request::new(field.clone(), rows, cols, hardness).with_any_seed();
+        Self::planned(kind, &if for_batches { request.for_batches() } else { request }, seed)
     }
 
     /// The text of the key file.
@@ -133,29 +101,13 @@ impl Key {
         on_spec!(self, |spec| print(self.family(), spec), |spec| print(self.family(), spec))
     }
 
-    /// The family, as the file names it.
-    pub(crate) fn family(&self) -> &'static str {
-        match self {
-            Self::Real(_) => "real",
-            Self::Tiled(_) => "tiled-gaussian",
-            #[cfg(feature = "lpn")]
-            Self::Lpn(_) => "lpn",
-            #[cfg(feature = "lpn")]
-            Self::ToeplitzLpn(_) => "toeplitz-lpn",
-            #[cfg(feature = "mceliece")]
-            Self::McEliece(_) => "mceliece",
-        }
-    }
-
     /// The kind of matrix, by its name in `trapmat new`.
     pub fn kind(&self) -> String {
         match self {
             Self::Real(spec) => spec.kind().to_string(),
-            Self::Tiled(_) => self.family().into(),
-            #[cfg(feature = "lpn")]
-            Self::Lpn(_) | Self::ToeplitzLpn(_) => self.family().into(),
             #[cfg(feature = "mceliece")]
             Self::McEliece(spec) => spec.code().to_string(),
+            _ => self.family().into(),
         }
     }
 
@@ -167,7 +119,13 @@ impl Key {
     /// The finite field, or `None` for a real matrix.
     #[cfg(feature = "field")]
     pub fn field(&self) -> Option<&trapmat_field::FieldId> {
-        on_spec!(self, |_| None, |spec| Some(spec.field()))
+        self.field_spec().map(|spec| spec.field())
+    }
+
+    /// The spec of a finite-field matrix, whatever its family, or `None` for a real matrix.
+    #[cfg(feature = "field")]
+    pub fn field_spec(&self) -> Option<&dyn trapmat_field::FieldSpec> {
+        on_spec!(self, |_| None, |spec| Some(spec))
     }
 
     /// A bound on the bytes that the built matrix takes. `T` is the precision of a real one.
@@ -178,38 +136,5 @@ impl Key {
     /// About the additions and multiplications in one product. Dense takes `2·rows·cols`.
     pub fn operations(&self) -> u64 {
         on_spec!(self, |spec| spec.operations(), |spec| spec.operations())
-    }
-}
-
-impl From<TiledSpec> for Key {
-    fn from(spec: TiledSpec) -> Self {
-        Self::Tiled(spec)
-    }
-}
-
-impl From<RealSpec> for Key {
-    fn from(spec: RealSpec) -> Self {
-        Self::Real(spec)
-    }
-}
-
-#[cfg(feature = "lpn")]
-impl From<LpnSpec> for Key {
-    fn from(spec: LpnSpec) -> Self {
-        Self::Lpn(spec)
-    }
-}
-
-#[cfg(feature = "lpn")]
-impl From<ToeplitzLpnSpec> for Key {
-    fn from(spec: ToeplitzLpnSpec) -> Self {
-        Self::ToeplitzLpn(spec)
-    }
-}
-
-#[cfg(feature = "mceliece")]
-impl From<McElieceSpec> for Key {
-    fn from(spec: McElieceSpec) -> Self {
-        Self::McEliece(spec)
     }
 }

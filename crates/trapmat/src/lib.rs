@@ -37,8 +37,8 @@
 mod build;
 #[cfg(feature = "real-key")]
 mod describe;
-#[cfg(feature = "key")]
-mod finite;
+#[cfg(feature = "real-key")]
+mod families;
 #[cfg(feature = "real-key")]
 mod key;
 
@@ -47,7 +47,9 @@ pub use build::AnyOperator;
 #[cfg(feature = "real-key")]
 pub use describe::Description;
 #[cfg(feature = "real-key")]
-pub use key::{Key, KeyError};
+pub use families::Key;
+#[cfg(feature = "real-key")]
+pub use key::KeyError;
 #[cfg(feature = "audit")]
 pub use trapmat_audit as audit;
 pub use trapmat_core::{
@@ -59,7 +61,8 @@ pub use trapmat_core::{
 pub use trapmat_field::Ark;
 #[cfg(feature = "field")]
 pub use trapmat_field::{
-    AnyField, DenseMatrix, Field, FieldId, FieldOperator, Gf2, Gf2m, Hardness, Prime32, Prime64,
+    AnyField, DenseMatrix, Field, FieldId, FieldOperator, FieldSpec, Gf2, Gf2m, Hardness, Prime32,
+    Prime64, Request, SpecOver,
 };
 #[cfg(feature = "nalgebra")]
 pub use trapmat_haar::nalgebra;

@@ -80,3 +80,26 @@ fn the_defaults_pass() {
         [""; 0]
     );
 }
+
+/// The shortest code that a plan may have, at a rate of one sixth, and a code
+/// of so low a degree that its square is small.
+#[test]
+fn the_general_goppa_encoder_is_clear_of_the_square_code_test() {
+    fn check<F: McElieceField<Word: Into<u64>>>(f: F, degree: usize, spare: usize) {
+        let with = |dimension: usize, width, cols| {
+            let level = McElieceLevel::new(1024, dimension, width);
+            dense(f, McElieceSpec::from_plan(Goppa, f, 1024, cols, [level], 1))
+        };
+        let square = |k, cols| square_code_dimension(&with(k, cols, cols).transpose()).unwrap();
+        let (low, k) = (5 * degree, 171_usize.next_multiple_of(degree));
+        assert!(square(low, low) <= low * (low + 1) / 2 - 6 * degree, "{f:?}");
+        // If a subcode's square is full, so is the code's.
+        assert_eq!(square(k, 47), 1024, "{f:?}");
+        assert_eq!(detectors(&with(k, k - spare, 200)), [""; 0], "{f:?}");
+    }
+    check(Prime32::new(3).unwrap(), 7, 20);
+    check(Prime32::new(257).unwrap(), 3, 4);
+    check(Prime32::MERSENNE_31, 3, 1);
+    check(trapmat_mceliece::Gf2m::<u8>::new(3).unwrap(), 4, 10);
+    check(trapmat_mceliece::Gf2m::<u16>::new(16).unwrap(), 3, 2);
+}

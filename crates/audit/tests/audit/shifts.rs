@@ -1,7 +1,7 @@
 //! The tests for shift structure catch Toeplitz LPN with too little noise, and pass its defaults.
 
 use trapmat_audit::{DenseMatrix, Field, Gf2, Prime32};
-use trapmat_lpn::{Gf2m, Hardness, Operator, ToeplitzLpnSpec, ToeplitzPlan};
+use trapmat_lpn::{Gf2m, Hardness, Operator, Seed, ToeplitzLpnSpec, ToeplitzPlan};
 use trapmat_testkit::random;
 
 use crate::uniform::detectors;
@@ -27,12 +27,15 @@ fn one_or_two_shifts_in_a_row_are_caught() {
     assert!(found.contains(&runs) && found.contains(&rank), "{found:?}");
 }
 
+fn chosen<F: Field>(f: F, n: usize, hardness: Hardness) -> ToeplitzPlan {
+    ToeplitzLpnSpec::new(f, n, n, hardness, Seed::from_bytes([1; 32])).unwrap().plan().unwrap()
+}
+
 #[test]
 fn the_defaults_pass() {
     /// The default weight and ratio of a large matrix, at a size that the audit reaches soon.
     fn check<F: Field<Word: Into<u64>>>(f: F, shape: (usize, usize)) {
-        let large =
-            ToeplitzPlan::choose(f, 1 << 16, 1 << 16, Hardness::Algorithmic).unwrap().unwrap();
+        let large = chosen(f, 1 << 16, Hardness::Algorithmic);
         let plan = ToeplitzPlan::new(
             (large.samples >> 16) * shape.0.min(shape.1),
             large.weight,
@@ -44,6 +47,7 @@ fn the_defaults_pass() {
     check(Gf2m::GF256, (300, 400));
     check(Prime32::MERSENNE_31, (1000, 200));
     let f = Prime32::BABY_BEAR;
-    let plan = ToeplitzPlan::choose(f, 640, 640, Hardness::Algorithmic).unwrap().unwrap();
-    assert_eq!(detectors(&dense(f, (640, 640), plan)), [""; 0]);
+    for (n, hardness) in [(640, Hardness::Algorithmic), (1100, Hardness::Bits(128))] {
+        assert_eq!(detectors(&dense(f, (n, n), chosen(f, n, hardness))), [""; 0]);
+    }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use trapmat_audit::{AuditError, DenseMatrix, Field, Gf2, Gf2m, Prime32, Prime64, audit_uniform};
-use trapmat_lpn::{Hardness, LpnLevel, LpnPlan, LpnSpec, Operator};
+use trapmat_lpn::{Hardness, LpnLevel, LpnPlan, LpnSpec, Operator, Request, Seed};
 use trapmat_testkit::random;
 
 pub trait Small: Field<Word: Into<u64>> {}
@@ -55,15 +55,16 @@ fn structure_is_caught() {
 
 #[test]
 fn default_lpn_matrices_pass() {
-    fn check<F: Small>(f: F, rows: usize, cols: usize) {
-        // For single vectors the planner takes a dense matrix at these sizes.
-        let plan = LpnPlan::for_batches(f, rows, cols, Hardness::Algorithmic).unwrap();
-        let spec = LpnSpec::from_plan(f, rows, cols, plan, 1).unwrap();
-        assert!(!spec.instances().is_empty(), "{f:?}");
-        assert_eq!(detectors(&dense(f, &spec)), [""; 0], "{f:?}");
+    fn check(f: Prime32, request: &Request) {
+        let spec = LpnSpec::planned(request, Seed::from_bytes([1; 32])).unwrap();
+        assert!(!spec.is_dense(), "{request:?}");
+        assert_eq!(detectors(&dense(f, &spec)), [""; 0], "{request:?}");
     }
-    check(Prime32::BABY_BEAR, 1500, 1201);
-    check(Prime32::new(3).unwrap(), 1024, 1024);
+    let (bear, three, easy) = (Prime32::BABY_BEAR, Prime32::new(3).unwrap(), Hardness::Algorithmic);
+    check(bear, &Request::new(bear, 1500, 1201, easy).for_batches());
+    check(three, &Request::new(three, 1024, 1024, easy).for_batches());
+    check(bear, &Request::new(bear, 2100, 2050, easy));
+    check(bear, &Request::new(bear, 3600, 3600, Hardness::Bits(128)));
 }
 
 /// At the stated rate, 4 or more alarms in these 1000 audits would have probability 2%.

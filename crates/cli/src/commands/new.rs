@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use trapmat::{Key, Options, RealSpec, Seed, TiledSpec};
 use trapmat_core::internal::check_memory;
 use trapmat_files::{Content, Output, Replace};
@@ -12,7 +13,7 @@ use crate::console::say;
 use crate::flags::{SeedFlag, WalkFlag};
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Kind {
+enum RealKind {
     /// A uniform rotation, or its first rows or columns
     Rotation,
     /// The same, with a reflection half the time
@@ -23,14 +24,24 @@ enum Kind {
     TiledGaussian,
     /// Symmetric, with N(0, 2) on the diagonal and N(0, 1) off it
     Goe,
-    /// Uniform over any finite field, as low rank plus sparse
-    Lpn,
-    /// The same as sparse times Toeplitz: much faster and smaller, on a stronger assumption
-    ToeplitzLpn,
-    /// Uniform over GF(2), GF(4), GF(256) or an FFT-friendly prime, from Goppa codes; not for secrets
-    Goppa,
-    /// Uniform over a prime above 2048, from scaled circulants; not for secrets
-    QuasiCyclic,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Real(RealKind),
+    /// By its name in the library's table.
+    Finite(&'static str),
+}
+
+fn kinds() -> impl TypedValueParser<Value = Kind> {
+    let real = RealKind::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+    let finite = Key::FINITE_KINDS.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(real.chain(finite)).try_map(|name| {
+        match Key::FINITE_KINDS.iter().find(|kind| kind.0 == name) {
+            Some(kind) => Ok(Kind::Finite(kind.0)),
+            None => RealKind::from_str(&name, false).map(Kind::Real),
+        }
+    })
 }
 
 #[cfg(feature = "fields")]
@@ -47,6 +58,7 @@ enum Strength {
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The distribution to imitate
+    #[arg(value_parser = kinds())]
     kind: Kind,
     /// The number of rows: the length of an output vector
     #[arg(long, value_name = "R")]
@@ -58,7 +70,7 @@ pub struct Arguments {
     seed: SeedFlag,
     #[command(flatten)]
     walk: WalkFlag,
-    /// Finite-field kinds: a prime in decimal, babybear, mersenne31, goldilocks, gf2, gf4 or gf256
+    /// Finite-field kinds: a prime in decimal, babybear, mersenne31, goldilocks, or gf2 to gf65536
     #[arg(long, value_name = "F")]
     field: Option<FieldName>,
     /// Finite-field kinds: `algorithmic` if nobody attacks the matrix, or else the bits of work
@@ -100,12 +112,12 @@ impl Arguments {
     }
 
     #[cfg(not(feature = "fields"))]
-    fn finite(&self, _: (usize, usize), _: Seed) -> Result<Key> {
+    fn finite(&self, _: &str, _: (usize, usize), _: Seed) -> Result<Key> {
         Err(crate::features::missing("this kind", "fields"))
     }
 
     #[cfg(feature = "fields")]
-    fn finite(&self, shape: (usize, usize), seed: Seed) -> Result<Key> {
+    fn finite(&self, kind: &str, shape: (usize, usize), seed: Seed) -> Result<Key> {
         use anyhow::Context;
         use trapmat::{AnyField, Hardness};
         ensure!(
@@ -123,8 +135,7 @@ impl Arguments {
             Strength::Algorithmic => Hardness::Algorithmic,
             Strength::Bits(bits) => Hardness::Bits(bits),
         };
-        let kind = self.kind.to_possible_value().context("the kind has no name")?;
-        Ok(Key::finite(kind.get_name(), &field, shape, hardness, self.for_batches, seed)?)
+        Ok(Key::finite(kind, &field, shape, hardness, self.for_batches, seed)?)
     }
 }
 
@@ -132,20 +143,20 @@ pub fn run(arguments: &Arguments, options: &Options) -> Result<()> {
     let (rows, cols) = (arguments.rows, arguments.cols.unwrap_or(arguments.rows));
     let seed = arguments.seed.get()?;
     let key = match arguments.kind {
-        Kind::Rotation => arguments.real(RealSpec::rotation(rows, cols, seed))?,
-        Kind::Orthogonal => arguments.real(RealSpec::orthogonal(rows, cols, seed))?,
-        Kind::Gaussian => arguments.real(RealSpec::gaussian(rows, cols, seed))?,
-        Kind::TiledGaussian => {
+        Kind::Real(RealKind::Rotation) => arguments.real(RealSpec::rotation(rows, cols, seed))?,
+        Kind::Real(RealKind::Orthogonal) => {
+            arguments.real(RealSpec::orthogonal(rows, cols, seed))?
+        }
+        Kind::Real(RealKind::Gaussian) => arguments.real(RealSpec::gaussian(rows, cols, seed))?,
+        Kind::Real(RealKind::TiledGaussian) => {
             arguments.check_real()?;
             TiledSpec::new(rows, cols, seed)?.with_walk(arguments.walk.get())?.into()
         }
-        Kind::Goe => {
+        Kind::Real(RealKind::Goe) => {
             ensure!(rows == cols, "a GOE matrix is square, not {rows}×{cols}; leave out --cols");
             arguments.real(RealSpec::goe(rows, seed))?
         }
-        Kind::Lpn | Kind::ToeplitzLpn | Kind::Goppa | Kind::QuasiCyclic => {
-            arguments.finite((rows, cols), seed)?
-        }
+        Kind::Finite(kind) => arguments.finite(kind, (rows, cols), seed)?,
     };
     check_memory("the matrix", key.memory::<f32>().into(), options.max_memory)?;
     let Arguments { output: path, force, .. } = arguments;

@@ -25,6 +25,9 @@ fn check_products<T: npyz::Deserialize + Copy + Into<i128>>(kind: &str, field: &
         ("goppa", 2) => {
             key["spec"]["plan"] = json!([{"length": 1100, "dimension": 275, "width": 244}])
         }
+        ("goppa", 3) => {
+            key["spec"]["plan"] = json!([{"length": 1100, "dimension": 273, "width": 250}])
+        }
         ("toeplitz-lpn", _) => {
             key["spec"]["plan"] = json!({"samples": 3097, "weight": 21, "height": 1100})
         }
@@ -56,6 +59,7 @@ fn check_products<T: npyz::Deserialize + Copy + Into<i128>>(kind: &str, field: &
 fn apply_agrees_with_export() {
     check_products::<u8>("lpn", "2", 2);
     check_products::<u8>("goppa", "gf2", 2);
+    check_products::<u32>("goppa", "3", 3);
     check_products::<u32>("quasi-cyclic", "babybear", 2_013_265_921);
     check_products::<u32>("lpn", "5", 5);
     check_products::<u32>("toeplitz-lpn", "mersenne31", 2_147_483_647);
@@ -88,8 +92,7 @@ fn options_that_do_not_fit_the_kind_are_refused() {
         ("lpn --field 5 --hardness 80 --walk kac", "--walk"),
         ("lpn --field 5 --hardness 80 --max-memory 1K", "memory limit"),
         ("goppa --field 2 --hardness 128", "use LPN"),
-        ("goppa --field mersenne31 --hardness algorithmic", "not FFT-friendly"),
-        ("quasi-cyclic --field 5 --hardness algorithmic", "use toeplitz-lpn"),
+        ("quasi-cyclic --field 5 --hardness algorithmic", "use goppa, or toeplitz-lpn"),
         ("gaussian --field 5", "--field"),
     ] {
         folder.fails(&format!("new {options} --rows 100 -o k"), expected);

@@ -12,6 +12,7 @@ use trapmat_core::{Direction, Layout, Packed, Word};
 use super::additive::{Additive, Fft, LEAST_POINTS};
 use super::carryless;
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
+use crate::linear::Job;
 
 const PIECE_BITS: usize = 32;
 const LOW_HALF: u64 = u32::MAX as u64;
@@ -199,7 +200,7 @@ impl<W: Pod, P: Pieces<W>> Toeplitz<W> for Binary<P> {
         (longer + longer / 2 + 7 * self.blocks.pieces + 8) * 8 / size_of::<W>()
     }
 
-    fn add_product(&self, direction: Direction, x: &[W], y: &mut [W], scratch: &mut [W]) {
+    fn add_product(&self, Job { direction, .. }: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
         let (Blocks { pieces, entries }, (from, to)) =
             (self.blocks, direction.lengths(self.shape.rows, self.shape.cols));
         let (values, rest) =

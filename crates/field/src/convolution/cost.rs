@@ -1,4 +1,4 @@
-//! What a Toeplitz matrix costs, for the planners. The times were measured on a Zen 3 core with AVX2.
+//! What a Toeplitz matrix costs, for the planners. The times are estimates for a core with AVX2.
 
 use super::binary::{Blocks, slot_bits};
 use super::remainders::primes_needed;

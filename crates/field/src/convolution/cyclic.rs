@@ -8,7 +8,8 @@ use trapmat_core::{Direction, Word};
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
 use crate::kernels::Kernels;
-use crate::ntt::{LANES, Step, Transform, Twisted, products, row_roots};
+use crate::linear::Job;
+use crate::ntt::{LANES, Transform, Twisted, products, row_roots};
 
 /// The transform for the matrices of one shape.
 pub(super) struct Cyclic<F: Field> {
@@ -40,7 +41,7 @@ impl<F: Field> Cyclic<F> {
     }
 
     pub fn scratch_len(&self) -> usize {
-        2 * self.shape.period() + alignment_slack::<F::Word>()
+        self.shape.period() + alignment_slack::<F::Word>()
     }
 
     /// The product with the vector that `load` writes. The transpose of a circulant is the
@@ -48,30 +49,27 @@ impl<F: Field> Cyclic<F> {
     pub fn multiply<'a>(
         &self,
         table: &[Twisted<F::Word>],
-        direction: Direction,
+        job: Job,
         load: impl FnOnce(&mut [F::Word]),
         scratch: &'a mut [F::Word],
     ) -> &'a [F::Word] {
         let (period, (from, to)) =
-            (self.shape.period(), direction.lengths(self.shape.rows, self.shape.cols));
-        let (x, y) = aligned(scratch, 2 * period).0.split_at_mut(period);
-        let is_reversed = direction == Direction::Transpose;
-        let (before, after) = x.split_at_mut(if is_reversed { period - from } else { from });
-        let (used, padding) = if is_reversed { (after, before) } else { (before, after) };
-        load(used);
-        if is_reversed {
-            used.reverse();
+            (self.shape.period(), job.direction.lengths(self.shape.rows, self.shape.cols));
+        let x = aligned(scratch, period).0;
+        if job.direction == Direction::Forward {
+            let used = from.div_ceil(LANES);
+            load(&mut x[..from]);
+            x[from..used * LANES].fill(0.into());
+            self.transform.convolve(table, x.as_chunks_mut().0, used, job.may_share);
+            return &x[..to];
         }
+        let (padding, used) = x.split_at_mut(period - from);
         padding.fill(0.into());
-        y.fill(0.into());
-        self.transform.apply(Step::Evaluate, x.as_chunks_mut().0, 1);
-        self.transform.add_products(table, x.as_chunks().0, y.as_chunks_mut().0);
-        self.transform.apply(Step::Interpolate, y.as_chunks_mut().0, 1);
-        if !is_reversed {
-            return &y[..to];
-        }
-        y[period - to..].reverse();
-        &y[period - to..]
+        load(used);
+        used.reverse();
+        self.transform.convolve(table, x.as_chunks_mut().0, period / LANES, job.may_share);
+        x[period - to..].reverse();
+        &x[period - to..]
     }
 }
 
@@ -97,15 +95,8 @@ impl<F: Field> Toeplitz<F::Word> for Corner<F> {
         self.cyclic.scratch_len()
     }
 
-    fn add_product(
-        &self,
-        direction: Direction,
-        x: &[F::Word],
-        y: &mut [F::Word],
-        scratch: &mut [F::Word],
-    ) {
-        let product =
-            self.cyclic.multiply(&self.table, direction, |to| to.copy_from_slice(x), scratch);
+    fn add_product(&self, job: Job, x: &[F::Word], y: &mut [F::Word], scratch: &mut [F::Word]) {
+        let product = self.cyclic.multiply(&self.table, job, |to| to.copy_from_slice(x), scratch);
         self.cyclic.kernels.add(product, y);
     }
 }

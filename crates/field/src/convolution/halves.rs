@@ -7,6 +7,7 @@ use trapmat_core::Direction;
 
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
+use crate::linear::Job;
 
 /// A square of at most this side is multiplied entry by entry.
 const SMALL: usize = 8;
@@ -70,7 +71,7 @@ impl<F: Field> Toeplitz<F::Word> for Halves<F> {
 
     fn add_product(
         &self,
-        direction: Direction,
+        Job { direction, .. }: Job,
         x: &[F::Word],
         y: &mut [F::Word],
         scratch: &mut [F::Word],

@@ -41,31 +41,28 @@ impl<W: Word> Linear<W> for ToeplitzMap<W> {
 
     fn scratch_len(&self, form: Form) -> usize {
         let apart = |len| self.kernels.lanes() * self.kernels.words(Form::Vector, len);
-        let (rows, cols) = self.shape();
-        let panel = apart(rows) + apart(cols) + self.kernels.words(form, rows.max(cols));
+        let panel = apart(self.shape.rows) + apart(self.shape.cols);
         self.matrix.scratch_len() + if form == Form::Panel { panel } else { 0 }
     }
 
     /// A panel is taken apart, since a transform is fastest on one vector that stays in cache.
     fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
         if job.form == Form::Vector {
-            return self.matrix.add_product(job.direction, x, y, scratch);
+            return self.matrix.add_product(job, x, y, scratch);
         }
         let (kernels, (from, to)) =
             (&*self.kernels, job.direction.lengths(self.shape.rows, self.shape.cols));
         let [x_len, y_len] = [from, to].map(|len| kernels.words(Form::Vector, len));
         let (xs, rest) = scratch.split_at_mut(kernels.lanes() * x_len);
-        let (ys, rest) = rest.split_at_mut(kernels.lanes() * y_len);
-        let (panel, scratch) = rest.split_at_mut(y.len());
+        let (ys, scratch) = rest.split_at_mut(kernels.lanes() * y_len);
         kernels.unpack(x, from, xs);
-        ys.fill(0.into());
         for (x, y) in xs.chunks(x_len).zip(ys.chunks_mut(y_len)) {
+            y.fill(0.into());
             // A short batch leaves lanes empty.
             if x.iter().any(|&word| word != 0.into()) {
-                self.matrix.add_product(job.direction, x, y, scratch);
+                self.matrix.add_product(job, x, y, scratch);
             }
         }
-        kernels.pack(ys, to, panel);
-        kernels.add(panel, y);
+        kernels.add_packed(ys, to, y);
     }
 }

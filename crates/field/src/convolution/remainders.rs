@@ -5,13 +5,13 @@
 use std::sync::Arc;
 
 use bytemuck::Pod;
-use trapmat_core::Direction;
 use trapmat_core::internal::Simd;
 
 use super::cyclic::Cyclic;
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
 use crate::kernels::Kernels;
+use crate::linear::Job;
 use crate::ntt::Twisted;
 
 /// Primes below 2³¹ that are 1 modulo 2²⁵. Five of these in SIMD beat three 64-bit ones without.
@@ -94,13 +94,7 @@ where
         (4 * words).div_ceil(size_of::<F::Word>())
     }
 
-    fn add_product(
-        &self,
-        direction: Direction,
-        x: &[F::Word],
-        y: &mut [F::Word],
-        scratch: &mut [F::Word],
-    ) {
+    fn add_product(&self, job: Job, x: &[F::Word], y: &mut [F::Word], scratch: &mut [F::Word]) {
         let Shared { field, kernels, primes, .. } = &*self.shared;
         let (digits, scratch) =
             bytemuck::cast_slice_mut::<_, u32>(scratch).split_at_mut(primes.len() * y.len());
@@ -113,7 +107,7 @@ where
                 cyclic.kernels.reduce(to);
             };
             let (earlier, digit) = digits[..(i + 1) * y.len()].split_at_mut(i * y.len());
-            digit.copy_from_slice(cyclic.multiply(&self.tables[i], direction, load, scratch));
+            digit.copy_from_slice(cyclic.multiply(&self.tables[i], job, load, scratch));
             let minus_inverse = q.neg(inverse_weight(q, i));
             for (earlier, weight) in earlier.chunks(y.len()).zip(weights(q)) {
                 for (earlier, digit) in earlier.chunks(PIECE).zip(digit.chunks_mut(PIECE)) {

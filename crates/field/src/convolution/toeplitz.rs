@@ -1,7 +1,6 @@
 //! What each method provides.
 
-use trapmat_core::Direction;
-
+use crate::linear::Job;
 use crate::ntt::LANES;
 
 /// The shape of a Toeplitz matrix. Entry `(i, j)` is its diagonal number `i − j + cols − 1`.
@@ -35,7 +34,7 @@ pub trait Toeplitz<W>: Send + Sync {
     fn scratch_len(&self) -> usize;
 
     /// `y += T·x` or `y += Tᵀ·x`.
-    fn add_product(&self, direction: Direction, x: &[W], y: &mut [W], scratch: &mut [W]);
+    fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]);
 }
 
 /// Makes the matrix of some diagonals. It holds the tables that all of one shape share.

@@ -14,7 +14,8 @@ use trapmat_core::internal::Simd;
 use crate::convolution::{self, Convolver, Diagonals};
 use crate::field::Sealed;
 use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, Lanes};
-use crate::ntt::{MakeTransform, Transform};
+use crate::ntt::Transform;
+use crate::radix2::MakeTransform;
 use crate::sample::uniform_below;
 use crate::{Field, FieldId};
 

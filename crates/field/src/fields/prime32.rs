@@ -16,7 +16,8 @@ use crate::convolution::{self, Convolver, Diagonals};
 use crate::field::Sealed;
 use crate::id::{Kind, check_prime};
 use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, MakeLanes};
-use crate::ntt::{MakeTransform, Transform};
+use crate::ntt::Transform;
+use crate::radix2::MakeTransform;
 use crate::sample::uniform_below;
 use crate::{Field, FieldId};
 

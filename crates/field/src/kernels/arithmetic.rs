@@ -266,9 +266,15 @@ impl<A: Arithmetic, const N: usize> Sums<A, N> {
         total
     }
 
+    /// The sums as elements.
+    #[inline(always)]
+    pub fn reduced(&self) -> [A::Word; N] {
+        self.field.finish_lanes(&self.low, &self.high)
+    }
+
     /// Adds each sum to its lane of `y`.
     #[inline(always)]
     pub fn finish(&self, y: &mut [A::Word; N]) {
-        *y = self.field.add_lanes(y, &self.field.finish_lanes(&self.low, &self.high));
+        *y = self.field.add_lanes(y, &self.reduced());
     }
 }

@@ -4,6 +4,7 @@ use trapmat_core::internal::{Simd, on, read_ahead, read_ahead_near};
 use trapmat_core::{Direction, Layout, Packed};
 
 use super::{Dense, Form, Kernels, Position, Sparse, stream_spacing};
+use crate::bits::{gather_byte, spread_to_tops};
 use crate::linear::Job;
 
 #[derive(Clone, Copy)]
@@ -152,9 +153,7 @@ fn dense_panel(m: Dense<'_, u64>, is_forward: bool, x: &[Slice], y: &mut [Slice]
 fn gather(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) {
     for (bytes, &word) in bytes.as_chunks_mut::<64>().0.iter_mut().zip(x) {
         for (bytes, eight) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
-            // Each byte keeps its own bit, and a carry lifts that to the byte's top.
-            let own_bits = (u64::from(eight) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
-            *bytes = (own_bits + 0x7f7f_7f7f_7f7f_7f7f).to_le_bytes();
+            *bytes = spread_to_tops(eight).to_le_bytes();
         }
     }
     for i in 0..m.rows {
@@ -192,7 +191,7 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
     );
     for (bytes, y) in bytes.as_chunks::<64>().0.iter().zip(y) {
         for (i, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
-            *y ^= u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * i);
+            *y ^= u64::from(gather_byte(eight)) << (8 * i);
         }
     }
 }
@@ -270,6 +269,14 @@ impl Kernels<u64> for Bits {
         }
     }
 
+    fn add_packed(&self, vectors: &[u64], len: usize, panel: &mut [u64]) {
+        for (word, panel) in panel.chunks_mut(LANES).enumerate() {
+            let packed = &mut [0; LANES][..panel.len()];
+            self.pack(&vectors[word..], len, packed);
+            self.add(packed, panel);
+        }
+    }
+
     fn unpack(&self, panel: &[u64], len: usize, vectors: &mut [u64]) {
         let stride = Packed::words(len);
         for (word, panel) in panel.chunks(LANES).enumerate() {
@@ -289,6 +296,12 @@ impl Kernels<u64> for Bits {
     fn add_scaled(&self, scale: u64, x: &[u64], y: &mut [u64]) {
         if scale != 0 {
             self.add(x, y);
+        }
+    }
+
+    fn add_products(&self, a: &[u64], b: &[u64], y: &mut [u64]) {
+        for (i, (a, b)) in a.iter().zip(b).enumerate() {
+            y[i % y.len()] ^= a & b;
         }
     }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use trapmat_core::internal::on;
+use trapmat_core::internal::{on, prefetch};
 use trapmat_core::{Direction, Layout, Plain};
 
-use super::{Arithmetic, ArithmeticTask, Dense, Form, Kernels, Position, Sparse};
+use super::{Arithmetic, ArithmeticTask, Dense, Form, Kernels, Position, Sliced, Sparse, Sums};
 use crate::linear::Job;
 
 #[derive(Clone, Copy)]
@@ -94,6 +94,33 @@ impl<A: Arithmetic, const N: usize> Kernels<A::Word> for Lanes<A, N> {
         }
     }
 
+    fn add_packed(&self, vectors: &[A::Word], len: usize, panel: &mut [A::Word]) {
+        let (f, (squares, rest)) = (self.arithmetic, panel.as_chunks_mut::<N>().0.as_chunks_mut());
+        let done = N * squares.len();
+        on!(
+            f,
+            for (i, square) in squares.iter_mut().enumerate() {
+                let mut turned = [[A::Word::from(0); N]; N];
+                for lane in 0..N {
+                    let part: &[_; N] = &vectors[lane * len + i * N..].as_chunks().0[0];
+                    prefetch(part.as_ptr().wrapping_add(8 * N));
+                    for j in 0..N {
+                        turned[j][lane] = part[j];
+                    }
+                }
+                let square: &mut [_; N] = square;
+                for (row, turned) in square.iter_mut().zip(&turned) {
+                    *row = f.add_lanes(row, turned);
+                }
+            }
+        );
+        for (row, i) in rest.iter_mut().zip(done..) {
+            for (lane, y) in row.iter_mut().enumerate() {
+                *y = f.add(*y, vectors[lane * len + i]);
+            }
+        }
+    }
+
     fn unpack(&self, panel: &[A::Word], len: usize, vectors: &mut [A::Word]) {
         if vectors.len() == panel.len() {
             return Plain::transpose(panel, len, N, vectors);
@@ -119,6 +146,26 @@ impl<A: Arithmetic, const N: usize> Kernels<A::Word> for Lanes<A, N> {
                 |x| f.times(scale, hint, x)
             )
         );
+    }
+
+    fn add_products(&self, a: &[A::Word], b: &[A::Word], y: &mut [A::Word]) {
+        let (f, y) = (self.arithmetic, y.as_chunks_mut::<N>().0);
+        let (a, b, groups) = (a.as_chunks::<N>().0, b.as_chunks::<N>().0, y.len());
+        on!(
+            f,
+            for (i, y) in y.iter_mut().enumerate() {
+                let mut sums = Sums::<A, N>::new(f);
+                for at in (i..a.len()).step_by(groups) {
+                    sums.add(&a[at], &b[at]);
+                }
+                sums.finish(y);
+            }
+        );
+    }
+
+    fn sliced(&self, direction: Direction, m: &Sliced<A::Word>, x: &[A::Word], y: &mut [A::Word]) {
+        let this = *self;
+        on!(self.arithmetic, this.add_slices(direction == Direction::Forward, m, x, y));
     }
 
     fn dense(&self, job: Job, m: Dense<'_, A::Word>, x: &[A::Word], y: &mut [A::Word]) {

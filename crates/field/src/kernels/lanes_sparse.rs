@@ -3,7 +3,7 @@
 use trapmat_core::internal::read_ahead;
 
 use super::arithmetic::Sums;
-use super::{Arithmetic, Lanes, Position, Sparse};
+use super::{Arithmetic, Lanes, Position, Sliced, Sparse};
 
 /// The groups of lanes that are multiplied before they are scattered.
 const RUN: usize = 16;
@@ -77,6 +77,53 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         }
     }
 
+    /// `y += M·x` or `y += Mᵀ·x`, a run of slices at a time.
+    #[inline(always)]
+    pub(super) fn add_slices(
+        self,
+        is_forward: bool,
+        m: &Sliced<A::Word>,
+        x: &[A::Word],
+        y: &mut [A::Word],
+    ) {
+        let (f, zeros) = (self.arithmetic, [[A::Word::from(0); N]; RUN]);
+        let (mut inputs, mut terms, mut slice, mut group) = (zeros, zeros, 0, 0);
+        for (weight, &count) in (1..).zip(&m.counts) {
+            let end = slice + count;
+            while slice < end {
+                let slices = (RUN / weight).min(end - slice);
+                let values = &m.values.as_chunks::<N>().0[group..][..slices * weight];
+                read_ahead(values);
+                let sides = [(&m.rows, slice, slices), (&m.cols, group, values.len())];
+                let [to, from] = if is_forward { sides } else { [sides[1], sides[0]] };
+                from.0.collect(N * from.1, x, inputs[..from.2].as_flattened_mut());
+                for (i, values) in values.chunks_exact(weight).enumerate() {
+                    let mut sums = Sums::<A, N>::new(f);
+                    if is_forward {
+                        for (values, inputs) in values.iter().zip(&inputs[i * weight..]) {
+                            sums.add(values, inputs);
+                        }
+                        terms[i] = sums.reduced();
+                    } else {
+                        for (values, terms) in values.iter().zip(&mut terms[i * weight..]) {
+                            sums = Sums::new(f);
+                            sums.add(values, &inputs[i]);
+                            *terms = sums.reduced();
+                        }
+                    }
+                }
+                to.0.scatter(
+                    (0, N * to.1),
+                    terms[..to.2].as_flattened(),
+                    y,
+                    #[inline(always)]
+                    |y, term| *y = f.add(*y, term),
+                );
+                (slice, group) = (slice + slices, group + values.len());
+            }
+        }
+    }
+
     /// `y += M·x`, for a panel.
     #[inline(always)]
     pub(super) fn gather_panel<P: Position>(
@@ -87,6 +134,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     ) {
         for (row, y) in y.iter_mut().enumerate() {
             let mut sums = Sums::<A, N>::new(self.arithmetic);
+            m.places.prefetch(row + 1, x);
             m.places.gather(
                 (row, m.values(row)),
                 x,
@@ -109,6 +157,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [[A::Word; N]],
     ) {
         for (row, &x) in x.iter().enumerate() {
+            m.places.prefetch(row + 1, y);
             let hints = x.map(|x| self.arithmetic.hint(x));
             m.places.scatter(
                 (row, 0),

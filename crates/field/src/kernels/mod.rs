@@ -19,6 +19,8 @@ pub(crate) use places::{Places, Position};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::Isa;
 
+use trapmat_core::Direction;
+
 use crate::linear::Job;
 
 /// How the vectors of a product lie in memory.
@@ -52,6 +54,19 @@ pub struct Sparse<'a, W, P> {
     pub values: &'a [W],
 }
 
+/// The most entries in one row of a [`Sliced`] matrix. A longer row is given as several.
+pub const MAX_SLICE: usize = 8;
+
+/// A sparse matrix in slices, each of [`Kernels::lanes`] rows with one number of entries. A slice
+/// has the first entry of each row, then the second of each, and so on.
+pub struct Sliced<W> {
+    /// The number of slices whose rows have 1 entry, 2 entries, …. They lie in that order.
+    pub counts: [usize; MAX_SLICE],
+    pub rows: Places<u16>,
+    pub cols: Places<u16>,
+    pub values: Box<[W]>,
+}
+
 /// One field's loops on one backend. Inputs are reduced, and their spare bits are zero.
 pub trait Kernels<W>: Send + Sync {
     /// The vectors in a panel.
@@ -69,6 +84,9 @@ pub trait Kernels<W>: Send + Sync {
     /// Writes up to [`lanes`](Self::lanes) vectors of `len` entries as a panel.
     fn pack(&self, vectors: &[W], len: usize, panel: &mut [W]);
 
+    /// Adds just [`lanes`](Self::lanes) vectors of `len` entries to a panel.
+    fn add_packed(&self, vectors: &[W], len: usize, panel: &mut [W]);
+
     /// The inverse of [`pack`](Self::pack).
     fn unpack(&self, panel: &[W], len: usize, vectors: &mut [W]);
 
@@ -77,6 +95,10 @@ pub trait Kernels<W>: Send + Sync {
 
     /// `y += scale·x`.
     fn add_scaled(&self, scale: W, x: &[W], y: &mut [W]);
+
+    /// `y += a₀∘b₀ + a₁∘b₁ + …`, entry by entry. `a` and `b` each hold vectors of the length of `y`,
+    /// which is a multiple of 32 words.
+    fn add_products(&self, a: &[W], b: &[W], y: &mut [W]);
 
     /// Adds the `len` entries of `x` from `from` on to those of `y` from `to` on.
     fn add_entries(&self, form: Form, x: (&[W], usize), y: (&mut [W], usize), len: usize) {
@@ -97,4 +119,9 @@ pub trait Kernels<W>: Send + Sync {
 
     /// The product with any sparse matrix.
     fn sparse_u32(&self, job: Job, m: Sparse<'_, W, u32>, x: &[W], y: &mut [W]);
+
+    /// The product of one vector with a sliced matrix.
+    fn sliced(&self, _: Direction, _: &Sliced<W>, _x: &[W], _y: &mut [W]) {
+        unreachable!("packed GF(2) stays in the cache, so its noise is never sliced")
+    }
 }

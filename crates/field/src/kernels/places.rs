@@ -3,7 +3,7 @@
 
 #![allow(unsafe_code)]
 
-use trapmat_core::internal::read_ahead;
+use trapmat_core::internal::{prefetch, read_ahead};
 
 /// A column number.
 pub trait Position: Copy + Into<u32> + private::Sealed {
@@ -21,6 +21,17 @@ mod private {
 
 impl Position for u16 {}
 impl Position for u32 {}
+
+/// One entry, by a volatile load. The compiler would join plain ones into AVX-512's gather, which
+/// is the slower on AMD's cores.
+///
+/// # Safety
+/// `at` must be below the length of `x`.
+#[inline(always)]
+unsafe fn load<W: Copy>(x: &[W], at: impl Position) -> W {
+    // SAFETY: the caller keeps `at` inside `x`.
+    unsafe { x.as_ptr().add(at.index()).read_volatile() }
+}
 
 /// `weight` column numbers for each row, all below `cols`.
 pub struct Places<P> {
@@ -47,6 +58,36 @@ impl<P: Position> Places<P> {
         let places = &self.list[row * self.weight..][..self.weight];
         read_ahead(places);
         places
+    }
+
+    /// Asks for the entries of `x` at a row's places, if there is such a row and `x` is too large
+    /// to be in the second cache already.
+    #[inline(always)]
+    pub fn prefetch<T>(&self, row: usize, x: &[T]) {
+        if size_of_val(x) > 1 << 20 {
+            let places = self.list.get(row * self.weight..(row + 1) * self.weight);
+            for at in places.unwrap_or_default() {
+                prefetch(x.as_ptr().wrapping_add(at.index()));
+            }
+        }
+    }
+
+    /// Fills `entries` with those of `x` at the places from number `start` on.
+    #[inline(always)]
+    pub fn collect<W: Copy>(&self, start: usize, x: &[W], entries: &mut [W]) {
+        assert!(x.len() >= self.cols, "the vector is shorter than a row");
+        let places = &self.list[start..][..entries.len()];
+        read_ahead(places);
+        // SAFETY: every place is below `cols`, and `x` is that long.
+        let entry = |at: P| unsafe { load(x, at) };
+        let ((eights, rest), (entries, last)) =
+            (places.as_chunks::<8>(), entries.as_chunks_mut::<8>());
+        for (&places, entries) in eights.iter().zip(entries) {
+            for i in 0..8 {
+                entries[i] = entry(places[i]);
+            }
+        }
+        last.iter_mut().zip(rest).for_each(|(to, &at)| *to = entry(at));
     }
 
     /// Calls `four` on each four of a row's `values` with the entries of `x` at their places, and
@@ -83,7 +124,7 @@ impl<P: Position> Places<P> {
     ) {
         assert!(x.len() >= self.cols, "the vector is shorter than a row");
         // SAFETY: every place is below `cols`, and `x` is that long.
-        let entry = |at: P| unsafe { *x.get_unchecked(at.index()) };
+        let entry = |at: P| unsafe { load(x, at) };
         let (places, mut lanes) = (&self.list[row * self.weight..][..self.weight], [W::from(0); N]);
         let ((groups, rest), (values, last)) = (places.as_chunks::<N>(), values.as_chunks());
         for (places, values) in groups.iter().zip(values) {

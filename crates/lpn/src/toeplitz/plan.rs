@@ -1,11 +1,10 @@
 //! The sizes of a Toeplitz LPN matrix: their hardness, their cost and their choice.
 
 use libm::{lgamma, log2};
-use trapmat_core::internal::check_dimension;
 use trapmat_field::internal::{Diagonals, Rates, toeplitz_time};
-use trapmat_field::{Error, FieldId, Hardness, MAX_DIMENSION, Result};
+use trapmat_field::{Error, FieldId, Hardness, MAX_DIMENSION, Request, Result};
 
-use crate::estimator::{Instance, first_where};
+use crate::estimator::{Instance, first_where, plus};
 use crate::hardness::{ALGORITHMIC_BITS, check_bits, is_met};
 
 /// Dependencies among up to this many shifted rows are ruled out. To find a longer one by matching
@@ -35,44 +34,39 @@ impl ToeplitzPlan {
         Self { samples, weight, height }
     }
 
-    /// The fastest plan that has this hardness, or `None` where dense is faster. A later release may
-    /// choose better.
+    /// The plan that [`ToeplitzLpnSpec::new`](crate::ToeplitzLpnSpec::new) chooses.
     ///
     /// # Errors
     /// If a dimension is 0 or above 2²⁸, or `Bits` is outside 1 to 256.
+    #[deprecated = "use `ToeplitzLpnSpec::planned`, which also checks the seed"]
     pub fn choose(
         field: impl Into<FieldId>,
         rows: usize,
         cols: usize,
         hardness: Hardness,
     ) -> Result<Option<Self>> {
-        Self::fastest(field.into(), (rows, cols), hardness, false)
+        Self::fastest(&Request::new(field, rows, cols, hardness))
     }
 
     /// As [`choose`](Self::choose), for a matrix that will multiply hundreds of vectors at a time.
     ///
     /// # Errors
     /// As for [`choose`](Self::choose).
+    #[deprecated = "use `ToeplitzLpnSpec::planned` with `Request::for_batches`, which also checks the seed"]
     pub fn for_batches(
         field: impl Into<FieldId>,
         rows: usize,
         cols: usize,
         hardness: Hardness,
     ) -> Result<Option<Self>> {
-        Self::fastest(field.into(), (rows, cols), hardness, true)
+        Self::fastest(&Request::new(field, rows, cols, hardness).for_batches())
     }
 
-    fn fastest(
-        field: FieldId,
-        (rows, cols): (usize, usize),
-        hardness: Hardness,
-        is_batch: bool,
-    ) -> Result<Option<Self>> {
-        check_dimension("the number of rows", rows)?;
-        check_dimension("the number of columns", cols)?;
+    /// The fastest plan that meets a request, or `None` where dense is expected to be faster.
+    pub(super) fn fastest(request: &Request) -> Result<Option<Self>> {
+        let (&Request { ref field, hardness, .. }, rates) = (request, request.rates());
+        let shape @ (rows, cols) = request.tall()?;
         check_bits(hardness)?;
-        let (rates, shape @ (rows, cols)) =
-            (Rates::new(&field, is_batch), (rows.max(cols), rows.min(cols)));
         let bits = if let Hardness::Bits(bits) = hardness {
             ALGORITHMIC_BITS.max(bits.into())
         } else {
@@ -92,16 +86,16 @@ impl ToeplitzPlan {
             let with = |weight, height| Self { samples, weight, height };
             let weights = 1..=(samples / 2).min(4096);
             let Some(least) = first_where(weights.clone(), |weight| {
-                is_met(hardness, &with(weight, rows).instance(&field, shape))
+                is_met(hardness, &with(weight, rows).instance(field, shape))
             }) else {
                 continue;
             };
             for &height in &heights {
                 let mut plans_here = (least..=*weights.end()).map(|weight| with(weight, height));
-                plans.extend(plans_here.find(|plan| plan.dependency_bits(rows) >= bits));
+                plans.extend(plans_here.find(|plan| plan.dependency_bits(shape) >= bits));
             }
         }
-        let cost = |plan: &Self| time(&field, rates, shape, Some(*plan));
+        let cost = |plan: &Self| time(field, rates, shape, Some(*plan));
         Ok(plans
             .into_iter()
             .min_by(|a, b| cost(a).total_cmp(&cost(b)))
@@ -139,11 +133,14 @@ impl ToeplitzPlan {
     }
 
     /// Minus the base-2 logarithm of about the number of short dependencies among shifted rows of
-    /// one block of `E`, in a matrix of this many rows.
+    /// one block of `E`, and of pairs of rows that cancel, in a tall matrix of this shape.
     ///
     /// In a dependency of `w` rows, their `w·t` places must pair off. For rows at given shifts that
     /// has a chance of about `(w·t/(e·N))^(w·t/2)`. A larger field only makes it less likely.
-    pub(super) fn dependency_bits(self, rows: usize) -> f64 {
+    ///
+    /// As polynomials, the rows `rᵢ = eᵢ·h` and `rⱼ = eⱼ·h` satisfy `eⱼ·rᵢ = eᵢ·rⱼ` over every field.
+    /// The matrix shows that if the `2t` places of `eᵢ` and `eⱼ` span fewer than `cols` positions.
+    pub(super) fn dependency_bits(self, (rows, cols): (usize, usize)) -> f64 {
         let [n, t, height] = [self.samples, self.weight, self.height].map(|x| x as f64);
         let log_count = |w: f64| {
             let choices = w * log2(height) + (w - 1.0) * log2(2.0 * n)
@@ -151,7 +148,9 @@ impl ToeplitzPlan {
             choices + 0.5 + w * t / 2.0 * log2(w * t / (std::f64::consts::E * n))
         };
         let most = (2..=SHORT).map(|w| log_count(w.into())).fold(f64::MIN, f64::max);
-        (-most - log2(f64::from(SHORT) * rows.div_ceil(self.height) as f64)).max(0.0)
+        let short = most + log2(f64::from(SHORT) * rows.div_ceil(self.height) as f64);
+        let pairs = log2(rows as f64 * height * t) + (2.0 * t - 1.0) * log2(cols as f64 / n);
+        (-plus(short, pairs)).max(0.0)
     }
 
     pub(super) fn diagonals(self, cols: usize) -> Diagonals {
@@ -167,11 +166,10 @@ pub(super) fn time(
     plan: Option<ToeplitzPlan>,
 ) -> f64 {
     let Some(plan) = plan else { return rows as f64 * rates.dense_row(cols) };
-    // The entries of a row lie all over `H·x`, and cost more as that outgrows each cache.
+    // The entries of a row lie all over `H·x`, and cost more as that outgrows the second cache.
+    // Beyond a few megabytes they are read by range, and cost no more.
     let bytes = plan.samples as f64 * field.entry_bits() as f64 / 8.0;
-    let reach = 1.0
-        + 0.25 * log2(bytes / (1 << 19) as f64).max(0.0)
-        + log2(bytes / (1 << 24) as f64).max(0.0);
+    let reach = 1.0 + 0.25 * log2(bytes / (1 << 19) as f64).clamp(0.0, 2.0);
     let convolutions =
         rows.div_ceil(plan.height) as f64 * toeplitz_time(field, plan.diagonals(cols));
     convolutions + rows as f64 * reach * rates.sparse_row(plan.weight)

@@ -1,10 +1,9 @@
 //! The validated description of a Toeplitz LPN matrix.
 
-use trapmat_core::internal::check_dimension;
-use trapmat_field::internal::Rates;
-use trapmat_field::{Error, FieldId, Hardness, Result, Seed};
+use trapmat_field::internal::{field_spec, tall};
+use trapmat_field::{Error, Field, FieldId, Hardness, Request, Result, Seed};
 
-use super::plan::{ToeplitzPlan, time};
+use super::plan::ToeplitzPlan;
 use crate::estimator::Instance;
 use crate::hardness::check_seed;
 
@@ -32,6 +31,8 @@ use crate::hardness::check_seed;
 )]
 pub struct ToeplitzLpnSpec(Fields);
 
+field_spec!(ToeplitzLpnSpec, Field);
+
 /// A spec before it is checked, field for field as a key stores it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[cfg_attr(
@@ -53,19 +54,16 @@ impl TryFrom<Fields> for ToeplitzLpnSpec {
     type Error = Error;
 
     fn try_from(fields: Fields) -> Result<Self> {
-        check_dimension("the number of rows", fields.rows)?;
-        check_dimension("the number of columns", fields.cols)?;
-        let spec = Self(fields);
-        spec.plan().map_or(Ok(()), |plan| plan.validate(spec.tall())).map(|()| spec)
+        let shape = tall(fields.rows, fields.cols)?;
+        fields.plan.map_or(Ok(()), |plan| plan.validate(shape)).map(|()| Self(fields))
     }
 }
 
 impl ToeplitzLpnSpec {
-    /// A matrix on the plan that [`ToeplitzPlan::choose`] gives.
+    /// The short form of [`planned`](Self::planned), for one vector at a time.
     ///
     /// # Errors
-    /// As for the plan, and for [`Hardness::Bits`] with a seed made from a `u64`, which can be
-    /// guessed. A test that wants both can go through [`from_plan`](Self::from_plan).
+    /// As for `planned`.
     pub fn new(
         field: impl Into<FieldId>,
         rows: usize,
@@ -73,15 +71,31 @@ impl ToeplitzLpnSpec {
         hardness: Hardness,
         seed: impl Into<Seed>,
     ) -> Result<Self> {
-        let (field, seed) = (field.into(), seed.into());
-        check_seed(hardness, seed)?;
-        Self::from_plan(
-            field.clone(),
-            rows,
-            cols,
-            ToeplitzPlan::choose(field, rows, cols, hardness)?,
-            seed,
-        )
+        Self::planned(&Request::new(field, rows, cols, hardness), seed)
+    }
+
+    /// A matrix on the fastest plan that meets a request. It is dense where that is expected to be
+    /// faster.
+    ///
+    /// ```
+    /// use trapmat_lpn::{Hardness, Prime32, Request, Seed, ToeplitzLpnSpec};
+    ///
+    /// let n = 1 << 16;
+    /// let request = Request::new(Prime32::BABY_BEAR, n, n, Hardness::Bits(128)).for_batches();
+    /// assert!(!ToeplitzLpnSpec::planned(&request, Seed::from_os()?)?.is_dense());
+    /// assert!(ToeplitzLpnSpec::planned(&request, 42).is_err());
+    /// # Ok::<(), trapmat_lpn::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a dimension is 0 or above 2²⁸, or `Bits` is outside 1 to 256. Also for [`Hardness::Bits`]
+    /// with a seed made from a `u64`, which can be guessed; a test that wants both can go through
+    /// [`from_plan`](Self::from_plan).
+    pub fn planned(request: &Request, seed: impl Into<Seed>) -> Result<Self> {
+        let seed = seed.into();
+        check_seed(request, seed)?;
+        let plan = ToeplitzPlan::fastest(request)?;
+        Self::from_plan(request.field.clone(), request.rows, request.cols, plan, seed)
     }
 
     /// A matrix on any plan, however weak, with any seed. No plan means dense.
@@ -98,34 +112,9 @@ impl ToeplitzLpnSpec {
         Fields { field: field.into(), rows, cols, seed: seed.into(), plan }.try_into()
     }
 
-    /// The field.
-    pub fn field(&self) -> &FieldId {
-        &self.0.field
-    }
-
-    /// The number of rows.
-    pub fn rows(&self) -> usize {
-        self.0.rows
-    }
-
-    /// The number of columns.
-    pub fn cols(&self) -> usize {
-        self.0.cols
-    }
-
-    /// The seed.
-    pub fn seed(&self) -> Seed {
-        self.0.seed
-    }
-
     /// The plan, or `None` for a dense matrix. A wide matrix is planned as its transpose.
     pub fn plan(&self) -> Option<ToeplitzPlan> {
         self.0.plan
-    }
-
-    /// The longer side and the shorter.
-    pub(super) fn tall(&self) -> (usize, usize) {
-        (self.rows().max(self.cols()), self.rows().min(self.cols()))
     }
 
     /// The problem that must be hard, which all blocks share. A dense matrix has none.
@@ -133,15 +122,9 @@ impl ToeplitzLpnSpec {
         self.plan().iter().map(|plan| plan.instance(self.field(), self.tall())).collect()
     }
 
-    /// An estimate of how unlikely it is that up to 32 shifted rows are dependent, as minus the
-    /// base-2 logarithm of the chance. It is `None` for a dense matrix.
+    /// An estimate of how unlikely it is that up to 32 shifted rows are dependent, or that two rows
+    /// cancel as polynomials, as minus the base-2 logarithm of the chance. It is `None` for a dense matrix.
     pub fn dependency_bits(&self) -> Option<f64> {
-        self.plan().map(|plan| plan.dependency_bits(self.tall().0))
-    }
-
-    /// How many times faster than dense one product should be, by the planner's model.
-    pub fn expected_speedup(&self) -> f64 {
-        let time = |plan| time(self.field(), Rates::new(self.field(), false), self.tall(), plan);
-        time(None) / time(self.plan())
+        self.plan().map(|plan| plan.dependency_bits(self.tall()))
     }
 }

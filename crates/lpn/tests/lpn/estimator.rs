@@ -1,6 +1,6 @@
 //! The estimator against published values.
 
-use trapmat_lpn::Attack::{LeeBrickell, Prange, Stern};
+use trapmat_lpn::Attack::{LeeBrickell, Prange, SolvedValues, Stern};
 use trapmat_lpn::{FieldId, Gf2, Instance, Prime32, Prime64};
 
 /// From CryptographicEstimators 2.1.1: Prange and Stern over GF(2), then Prange and Lee–Brickell
@@ -20,7 +20,7 @@ fn costs_are_at_most_three_bits_below_and_one_above_the_published_ones() {
         let ours =
             [binary.cost(Prange), binary.cost(Stern), prime.cost(Prange), prime.cost(LeeBrickell)];
         assert!(ours.into_iter().zip(costs).all(|(a, b)| is_close(a, b)), "{ours:?}");
-        assert!(is_close(binary.bits(), costs[1]) && is_close(prime.bits(), costs[3]));
+        assert!(is_close(binary.bits(), costs[1]) && prime.bits() <= prime.cost(LeeBrickell));
     }
 }
 
@@ -45,6 +45,20 @@ fn sterns_attack_over_larger_fields_is_never_above_the_published_cost() {
 fn a_large_field_does_not_rescue_few_guesses() {
     let instance = Instance::new(Prime64::new((1 << 61) - 1).unwrap(), 1024, 128, 128, 1).unwrap();
     assert!((25.0..60.0).contains(&instance.bits()), "{}", instance.bits());
+}
+
+/// The scores were worked out apart from this crate. Against the other attacks, each level has 128 bits.
+#[test]
+fn solving_for_the_values_is_cheapest_over_large_fields() {
+    for (field, [n, k, w], count, bits) in [
+        ("babybear", [4096, 768, 351], 4096, 122.1),
+        ("babybear", [65536, 8192, 556], 65536, 125.4),
+        ("goldilocks", [65536, 7168, 612], 65536, 121.5),
+    ] {
+        let instance = Instance::new(field.parse::<FieldId>().unwrap(), n, k, w, count).unwrap();
+        assert_eq!(instance.cheapest_attack(), SolvedValues);
+        assert!((instance.bits() - bits).abs() < 0.06, "{}", instance.bits());
+    }
 }
 
 #[test]

@@ -21,14 +21,16 @@ fn products_keep_their_values() {
         hash(Prime32::new(3).unwrap()),
         hash(Prime32::BABY_BEAR),
         hash(Prime64::GOLDILOCKS),
-        #[cfg(feature = "ark")]
-        hash(trapmat_lpn::Ark::<ark_bls12_381::Fr>::new()),
     ];
-    let golden = [
-        "78852723", "a5a50758", "0d2a34bf", "4427c533", "fa900c5d", "24b233a2", "b458f1f5",
-        "b3848b46",
-    ];
-    assert_eq!(found, golden[..found.len()]);
+    let golden =
+        ["78852723", "a5a50758", "0d2a34bf", "4427c533", "fa900c5d", "24b233a2", "b458f1f5"];
+    assert_eq!(found, golden);
+}
+
+#[cfg(feature = "ark")]
+#[test]
+fn products_over_an_arkworks_field_keep_their_values() {
+    assert_eq!(hash(trapmat_lpn::Ark::<ark_bls12_381::Fr>::new()), "f2a6a0b4");
 }
 
 #[test]

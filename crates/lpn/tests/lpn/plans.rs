@@ -1,7 +1,10 @@
 //! The planner's promises, and what a spec refuses.
 
 use trapmat_lpn::LpnLevel::{Blocks, LowRank};
-use trapmat_lpn::{Error, FieldId, Gf2, Hardness, LpnPlan, LpnSpec, Options, Prime32, Seed};
+use trapmat_lpn::{
+    Error, FieldId, Gf2, Hardness, LpnPlan, LpnSpec, Options, Prime32, Request, Seed,
+    ToeplitzLpnSpec, ToeplitzPlan,
+};
 
 const BEAR: Prime32 = Prime32::BABY_BEAR;
 
@@ -31,14 +34,15 @@ fn every_level_is_as_hard_as_asked() {
 
 #[test]
 fn a_few_bits_get_the_algorithmic_plan() {
-    let plan = |hardness| LpnPlan::new(BEAR, 16384, 16384, hardness).unwrap();
+    let plan =
+        |hardness| LpnSpec::new(BEAR, 16384, 16384, hardness, Seed::from_bytes([9; 32])).unwrap();
     assert_eq!(plan(Hardness::Bits(20)), plan(Hardness::Algorithmic));
 }
 
 #[test]
 fn small_and_thin_matrices_are_dense() {
     for (rows, cols) in [(1, 1), (100, 100), (1 << 28, 8)] {
-        assert_eq!(LpnPlan::new(BEAR, rows, cols, Hardness::Algorithmic).unwrap().levels(), []);
+        assert!(LpnSpec::new(BEAR, rows, cols, Hardness::Algorithmic, 1).unwrap().is_dense());
     }
     assert_eq!(
         LpnPlan::base(BEAR, 1 << 16, 1 << 16, Hardness::Algorithmic).unwrap().levels().len(),
@@ -89,6 +93,30 @@ fn bad_requests_are_refused_by_name() {
 }
 
 #[test]
+fn a_plan_for_batches_refuses_a_short_seed() {
+    let request = Request::new(BEAR, 9000, 9000, Hardness::Bits(128)).for_batches();
+    let errors = [LpnSpec::planned(&request, 7).err(), ToeplitzLpnSpec::planned(&request, 7).err()];
+    assert!(
+        errors.iter().all(|error| matches!(error, Some(Error::Parameter { name: "seed", .. })))
+    );
+}
+
+#[test]
+#[allow(deprecated)]
+fn the_older_names_choose_the_same_plans() {
+    let (n, easy) = (9000, Hardness::Algorithmic);
+    let one = Request::new(Gf2, n, n, easy);
+    let many = one.clone().for_batches();
+    let lpn = |request| LpnSpec::planned(request, 1).map(|spec| spec.plan().clone());
+    assert_eq!(LpnPlan::new(Gf2, n, n, easy), lpn(&one));
+    assert_eq!(LpnPlan::for_batches(Gf2, n, n, easy), lpn(&many));
+    let toeplitz = |request| ToeplitzLpnSpec::planned(request, 1).map(|spec| spec.plan());
+    assert_eq!(ToeplitzPlan::choose(Gf2, n, n, easy), toeplitz(&one));
+    assert_eq!(ToeplitzPlan::for_batches(Gf2, n, n, easy), toeplitz(&many));
+    assert!(lpn(&one) != lpn(&many) && toeplitz(&one) != toeplitz(&many));
+}
+
+#[test]
 fn a_plan_over_the_limit_allocates_no_table() {
     let doubling: Vec<_> = (0..60).map(|i| LowRank { rank: 99 - i, weight: 1 }).collect();
     for (n, levels) in [(1 << 28, vec![]), (1 << 28, vec![Blocks { size: 1 }]), (100, doubling)] {
@@ -103,7 +131,7 @@ fn a_plan_over_the_limit_allocates_no_table() {
 #[test]
 fn the_stated_memory_bounds_what_is_built() {
     let plans = [
-        LpnPlan::new(BEAR, 3000, 2000, Hardness::Algorithmic),
+        LpnSpec::new(BEAR, 3000, 2000, Hardness::Algorithmic, 0).map(|spec| spec.plan().clone()),
         LpnPlan::square_blocks(2000, 0.4, 0.9, 3),
     ];
     for plan in plans {

@@ -21,7 +21,7 @@ mod x86;
 use std::sync::Arc;
 
 use trapmat_core::internal::{Simd, aligned, alignment_slack, on, read_ahead};
-use trapmat_field::internal::{Kernels, stream};
+use trapmat_field::internal::{Kernels, gather_byte, spread_to_tops, stream};
 use trapmat_field::{Direction, Field, Gf2};
 
 use crate::McElieceLevel;
@@ -86,7 +86,7 @@ const PANEL: usize = 256;
 #[inline(always)]
 fn gather_bits(bytes: &[Bytes], bits: &mut [u8]) {
     for (eight, to) in bytes.as_flattened().as_chunks::<8>().0.iter().zip(bits) {
-        *to = (u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        *to = gather_byte(*eight);
     }
 }
 
@@ -94,9 +94,7 @@ fn gather_bits(bytes: &[Bytes], bits: &mut [u8]) {
 #[inline(always)]
 fn spread_bits(bits: &[u8], bytes: &mut [Bytes]) {
     for (&eight, bytes) in bits.iter().zip(bytes.as_flattened_mut().as_chunks_mut::<8>().0) {
-        // Each byte keeps its own bit, and a carry lifts that to the byte's top.
-        let own_bits = (u64::from(eight) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
-        *bytes = ((own_bits + 0x7f7f_7f7f_7f7f_7f7f) >> 7).to_le_bytes();
+        *bytes = (spread_to_tops(eight) >> 7).to_le_bytes();
     }
 }
 
@@ -248,8 +246,7 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
                     self.evaluate_transposed(bits, table, message);
                 }
             }
-            kernels.pack(messages, k, &mut panel[..4 * k]);
-            kernels.add(&panel[..4 * k], y);
+            kernels.add_packed(messages, k, y);
         }
     }
 }

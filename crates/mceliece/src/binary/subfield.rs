@@ -18,8 +18,8 @@ use super::extension::{BitMatrix, Extension, image};
 use super::fft::transposed;
 use super::multiplier::{Bytes, LANES, Row, row_of};
 use super::shared::Shared;
+use crate::McElieceLevel;
 use crate::encoder::{self, Encoder, Sampler, permutation};
-use crate::family::McElieceLevel;
 
 /// The `m` of a code of this length over GF(2^bits). `K` has at least twice as many elements as the
 /// support, for the transform's sake, and at least degree 3 over `F`: degrees 1 and 2 have attacks.

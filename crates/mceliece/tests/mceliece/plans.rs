@@ -19,6 +19,10 @@ fn every_level_has_a_constant_rate_a_long_code_and_full_rank() {
         (QuasiCyclic, "mersenne31"),
         (Goppa, "gf4"),
         (Goppa, "gf256"),
+        (Goppa, "3"),
+        (Goppa, "3329"),
+        (Goppa, "mersenne31"),
+        (Goppa, "gf65536"),
     ];
     for ((code, field), (rows, cols)) in
         cases.into_iter().flat_map(|case| shapes.map(|shape| (case, shape)))
@@ -44,6 +48,51 @@ fn every_level_has_a_constant_rate_a_long_code_and_full_rank() {
     }
     assert_eq!(default(Goppa, Gf2, 1 << 20, 64).plan(), []);
     assert!(default(Goppa, Gf2, 1 << 20, 1 << 20).memory() < 1 << 30);
+}
+
+#[test]
+fn every_field_has_a_fast_goppa_matrix() {
+    let primes = [
+        "3",
+        "5",
+        "257",
+        "3329",
+        "65521",
+        "mersenne31",
+        "babybear",
+        "goldilocks",
+        "18446744073709551557",
+    ];
+    for name in
+        primes.map(String::from).into_iter().chain((1..=16).map(|m| format!("gf{}", 1 << m)))
+    {
+        let spec = |n| default(Goppa, name.parse::<FieldId>().unwrap(), n, n);
+        assert!(spec(1 << 22).expected_speedup() > 20.0, "{name}");
+        assert!(spec(1 << 22).operations() < 8 * spec(1 << 20).operations(), "{name}");
+    }
+}
+
+#[test]
+fn the_general_encoder_refuses_sizes_that_it_lacks() {
+    // Over GF(3), a length of 500 has an extension of degree 6.
+    for [n, k] in [[500, 6], [500, 100], [500, 252], [(1 << 26) + 1, 17 * 9]] {
+        let plan = [McElieceLevel::new(n, k, 1)];
+        let spec = McElieceSpec::from_plan(Goppa, Prime32::new(3).unwrap(), 9, 9, plan, 0);
+        assert!(matches!(spec, Err(Error::Parameter { name: "plan", .. })), "{spec:?}");
+    }
+    let longest =
+        planned(Goppa, Prime32::new(3).unwrap(), (9, 9), &[[1 << 26, (1 << 25) / 17 * 17, 1]]);
+    assert!(matches!(longest.build(Prime32::new(3).unwrap()), Err(Error::Memory { .. })));
+}
+
+#[test]
+#[allow(deprecated)]
+fn the_older_name_chooses_the_same_plan_for_batches() {
+    let request = trapmat_mceliece::Request::new(Gf2, 9000, 9000, Hardness::Algorithmic);
+    let (one, many) =
+        (default(Goppa, Gf2, 9000, 9000), McElieceSpec::planned(Goppa, &request.for_batches(), 1));
+    assert_ne!(Ok(&one), many.as_ref());
+    assert_eq!(Ok(one.for_batches()), many);
 }
 
 /// A square binary `S` is singular 71% of the time. With 40 seeds, none is with probability 10⁻²¹.
@@ -72,11 +121,9 @@ fn a_square_s_loses_rank_and_one_with_spare_rows_does_not() {
 #[test]
 fn refusals_give_the_reason_and_point_to_lpn() {
     let cases = [
-        (Goppa, "mersenne31", "only 2^1 does"),
-        (Goppa, "mersenne31", "use quasi-cyclic"),
-        (Goppa, "gf16", "use toeplitz-lpn"),
+        (Goppa, "170141183460469231731687303715884105727", "only 2^1 does; use quasi-cyclic"),
+        (Goppa, "3^5", "not a prime field; use toeplitz-lpn"),
         (QuasiCyclic, "gf256", "use goppa"),
-        (Goppa, "257", "neither"),
         (QuasiCyclic, "gf2", "too small"),
     ];
     let message = |code, field: &str, hardness| {

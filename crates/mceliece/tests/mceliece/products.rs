@@ -98,6 +98,12 @@ fn the_codes_over_other_fields_equal_their_dense_matrices_in_their_stated_memory
     use trapmat_mceliece::{Code, Gf2m, Prime32, Prime64};
     check(Gf2m::GF4, Code::Goppa, &[[1000, 126, 100]]);
     check(Gf2m::GF256, Code::Goppa, &[[333, 81, 75]]);
+    check(Prime32::new(3).unwrap(), Code::Goppa, &[[1000, 126, 100]]);
+    check(Prime32::MERSENNE_31, Code::Goppa, &[[333, 81, 75]]);
+    check(Gf2m::<u8>::new(5).unwrap(), Code::Goppa, &[[333, 81, 75]]);
+    check(Gf2m::<u16>::new(16).unwrap(), Code::Goppa, &[[333, 81, 75]]);
+    // The first level is longer than this prime's own transform, and the second is not.
+    check(Prime32::new(3329).unwrap(), Code::Goppa, &[[4097, 81, 75], [64, 16, 15]]);
     let wide = Gf2m::<u16>::new(8).unwrap();
     let spec = crate::planned(Code::Goppa, wide, (400, 150), &[[333, 81, 75]]);
     trapmat_testkit::assert_equals_dense(|options| spec.build_with(wide, options).unwrap());

@@ -258,8 +258,8 @@ def lpn(
 
     Examples
     --------
-    >>> m = trapmat.lpn(300, 200, field="babybear", hardness="algorithmic", seed=1)
-    >>> (m @ np.arange(200)).dtype
+    >>> m = trapmat.lpn(3000, 2000, field="babybear", hardness="algorithmic", seed=1)
+    >>> (m @ np.arange(2000)).dtype
     dtype('uint32')
     """
     return _finite("lpn", _shape(rows, cols), field, hardness, seed, for_batches)
@@ -298,13 +298,13 @@ def goppa(
 ) -> Operator:
     """Make a uniform-looking matrix from Goppa codes. It keeps no secret.
 
-    The parameters are those of `lpn`, but `hardness` must be "algorithmic". The field is GF(2),
-    GF(4), GF(256), or a prime above 2048 that is 1 modulo 256.
+    The parameters are those of `lpn`, but `hardness` must be "algorithmic". It is fastest over
+    GF(2), GF(4) and GF(256).
 
     Examples
     --------
-    >>> trapmat.goppa(4096, field="gf2", hardness="algorithmic")
-    <trapmat.Operator 4096×4096 over gf2: goppa>
+    >>> trapmat.goppa(16384, field="gf2", hardness="algorithmic")
+    <trapmat.Operator 16384×16384 over gf2: goppa>
     """
     return _finite("goppa", _shape(rows, cols), field, hardness, seed, for_batches)
 

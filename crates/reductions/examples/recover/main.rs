@@ -57,7 +57,7 @@ fn report<T: PartialEq>(
 }
 
 fn run<F: Hashable>(f: F, n: usize, seed: u64) -> Result<bool, Box<dyn Error>> {
-    let mut plan = LpnPlan::new(f, n, n, Hardness::Algorithmic)?;
+    let mut plan = LpnSpec::new(f, n, n, Hardness::Algorithmic, seed)?.plan().clone();
     if plan.levels().is_empty() {
         // Dense masks would be faster at this size, and would show nothing.
         plan = LpnPlan::from_levels([LpnLevel::LowRank { rank: n / 2, weight: (n / 2).min(32) }]);

@@ -37,6 +37,10 @@ pub const FIXTURES: &[(&str, &str, &str)] = &fixtures! {
     "rotation-woven": "8b21d281",
     "gaussian-woven": "c722182d",
     "tiled-gaussian-woven": "57758018",
+    "goppa-gf3": "d761f6ad",
+    "goppa-mersenne31": "da1ea67a",
+    "goppa-gf65536": "d2ff8f11",
+    "goppa-gf8": "30fc365d",
 };
 
 impl Visitor for Sha256 {

@@ -1,70 +1,15 @@
-//! The kinds of code: which fields and sizes each has, and what it costs.
+//! The encoders: which fields and sizes each has, and what it costs.
 
-use std::fmt;
-
-use trapmat_field::{Error, FieldId, MAX_DIMENSION, Result};
-
-use crate::{binary, quartic};
 use trapmat_field::internal::{
     Diagonals, LANES, Rates, toeplitz_bytes, toeplitz_operations, toeplitz_time,
 };
+use trapmat_field::{Error, FieldId, MAX_DIMENSION, Result};
 
-/// The code whose generator is `G`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
-#[non_exhaustive]
-pub enum Code {
-    /// The dual of a Goppa code, over GF(2), GF(4), GF(256) or an FFT-friendly prime: one above 2¹¹
-    /// that is 1 modulo 256.
-    Goppa,
-    /// Stacked circulants with a secret scale on every row, over any prime above 2¹¹. It is the faster
-    /// of the two there, and a heuristic.
-    QuasiCyclic,
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Goppa { "goppa" } else { "quasi-cyclic" })
-    }
-}
-
-/// How every matrix at one depth is made: as a grid of `length × width` blocks `P·G·S`, cut at the
-/// edges. `G` is `length × dimension`. `S` is `dimension × width`, and follows the next level.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
-#[non_exhaustive]
-pub struct McElieceLevel {
-    /// The length of the code.
-    pub length: usize,
-    /// The dimension of the code.
-    pub dimension: usize,
-    /// The columns of `S`. Over a small field `S` needs fewer columns than rows to have full rank.
-    pub width: usize,
-}
-
-impl McElieceLevel {
-    /// A level for [`McElieceSpec::from_plan`](crate::McElieceSpec::from_plan), which checks it.
-    pub const fn new(length: usize, dimension: usize, width: usize) -> Self {
-        Self { length, dimension, width }
-    }
-
-    /// The blocks that cover a tall matrix.
-    pub(crate) fn blocks(self, rows: usize, cols: usize) -> u64 {
-        rows.div_ceil(self.length) as u64 * cols.div_ceil(self.width) as u64
-    }
-}
+use crate::{Code, McElieceLevel, binary, general, quartic};
 
 /// A [`Code`] over a field that has it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Family {
+pub enum Construction {
     BinaryGoppa,
     /// These two hold the most rows that a transform over the field can have.
     PrimeGoppa(usize),
@@ -73,53 +18,75 @@ pub enum Family {
     SubfieldGoppa(u32),
     /// Quasi-cyclic, over a prime with no transform of its own.
     Circulants,
+    /// Over any other field, which has this many elements.
+    GeneralGoppa(u64),
 }
 
 fn circulant(level: McElieceLevel) -> Diagonals {
     Diagonals { rows: level.dimension, cols: level.dimension, is_circulant: true }
 }
 
-impl Family {
+impl Construction {
     pub fn new(code: Code, field: &FieldId) -> Result<Self> {
         let (rows, is_friendly) = (1 << field.two_adicity().min(24), field.two_adicity() >= 8);
-        let reason = match (code, field.order()) {
+        let (order, is_prime) = (field.order(), field.degree() == 1);
+        let is_large = order.is_none_or(|order| order >= 2048);
+        let has_goppa = order.is_some() && (is_prime || field.entry_bits() <= 16);
+        let reason = match (code, order) {
             (Code::Goppa, Some(2)) => return Ok(Self::BinaryGoppa),
             (Code::Goppa, Some(4 | 256)) => return Ok(Self::SubfieldGoppa(field.degree())),
-            (Code::Goppa, _) if field.degree() > 1 => {
-                "it is not GF(4), GF(256) or a prime field".into()
+            (Code::Goppa, _) if is_prime && is_large && is_friendly => {
+                return Ok(Self::PrimeGoppa(rows));
             }
-            _ if field.degree() > 1 => "it is not a prime field".into(),
-            (Code::QuasiCyclic, Some(..2048)) => {
-                "it is too small for secret scales to hide the circulants".into()
-            }
-            (_, Some(..2048)) => "it is neither GF(2) nor an FFT-friendly prime above 2048".into(),
-            (Code::QuasiCyclic, _) if is_friendly => return Ok(Self::QuasiCyclic(rows)),
-            (Code::QuasiCyclic, _) => return Ok(Self::Circulants),
-            _ if is_friendly => return Ok(Self::PrimeGoppa(rows)),
-            _ => format!(
-                "it is not FFT-friendly: 2^8 must divide p − 1, and only 2^{} does",
+            (Code::Goppa, Some(order)) if has_goppa => return Ok(Self::GeneralGoppa(order)),
+            (Code::Goppa, _) if is_prime => format!(
+                "it is above 2^64 and not FFT-friendly: 2^8 must divide p − 1, and only 2^{} does; \
+                 use quasi-cyclic, or",
                 field.two_adicity()
             ),
-        };
-        let other = match (code, field.order()) {
-            (Code::QuasiCyclic, Some(2 | 4 | 256)) => "goppa, or ",
-            (Code::Goppa, None | Some(2048..)) if field.degree() == 1 => "quasi-cyclic, or ",
-            _ => "",
+            _ if !is_prime => {
+                format!("it is not a prime field; use{}", if has_goppa { " goppa, or" } else { "" })
+            }
+            _ if !is_large => {
+                "it is too small for secret scales to hide the circulants; use goppa, or".into()
+            }
+            _ if is_friendly => return Ok(Self::QuasiCyclic(rows)),
+            _ => return Ok(Self::Circulants),
         };
         let reason = format!(
-            "{field:.90} has no {code} matrices, because {reason}; use {other}toeplitz-lpn: LPN works over every field"
+            "{field:.90} has no {code} matrices, because {reason} toeplitz-lpn: LPN works over every field"
         );
         Err(Error::parameter("field", reason))
     }
 
-    /// The bits of an element of the field that a Goppa code in characteristic 2 is evaluated in, and
-    /// the entries of a message that one such element holds.
-    pub fn extension(self, length: usize) -> (usize, usize) {
-        let (m, bits) = match self {
-            Self::SubfieldGoppa(bits) => (binary::subfield_degree(bits, length), bits),
-            _ => (binary::extension_degree(length), 1),
-        };
-        (m as usize, (m / bits) as usize)
+    /// The construction for a code of this length. The general encoder takes over from a prime's
+    /// own where that has too few roots of unity.
+    pub fn at(self, field: &FieldId, length: usize) -> Self {
+        match (self, field.order()) {
+            (Self::PrimeGoppa(most), Some(order)) if length > LANES * most => {
+                Self::GeneralGoppa(order)
+            }
+            _ => self,
+        }
+    }
+
+    /// The degree over GF(2) of the field that a Goppa code in characteristic 2 is evaluated in.
+    fn extension_bits(self, length: usize) -> u32 {
+        match self {
+            Self::SubfieldGoppa(bits) => binary::subfield_degree(bits, length),
+            _ => binary::extension_degree(length),
+        }
+    }
+
+    /// The degree of the extension that a Goppa code is evaluated in: the entries of a message that
+    /// one of its elements holds.
+    pub fn degree(self, length: usize) -> usize {
+        match self {
+            Self::GeneralGoppa(order) => general::extension_degree(order, length),
+            Self::SubfieldGoppa(bits) => (self.extension_bits(length) / bits) as usize,
+            Self::BinaryGoppa => self.extension_bits(length) as usize,
+            _ => quartic::DEGREE,
+        }
     }
 
     /// Checks that such a code exists, and that its blocks fit a matrix of `cols` columns.
@@ -132,8 +99,8 @@ impl Family {
             |size: usize, most| size.is_power_of_two() && (LANES..=LANES * most).contains(&size);
         let (is_valid, expected) = match self {
             Self::BinaryGoppa | Self::SubfieldGoppa(_) => {
-                let ((m, e), most) =
-                    (self.extension(n.max(65)), if self == Self::BinaryGoppa { 24 } else { 23 });
+                let (m, e) = (self.extension_bits(n.max(65)), self.degree(n.max(65)));
+                let most = if self == Self::BinaryGoppa { 24 } else { 23 };
                 // A `g` of degree 1 has its root on the support in nearly every draw.
                 (
                     (65..=1 << most).contains(&n)
@@ -141,6 +108,15 @@ impl Family {
                         && (2..=1 << (m - 5)).contains(&(k / e)),
                     format!(
                         "a length of 65 to 2^{most}, and a dimension of {e} times 2 to 2^{m}/32"
+                    ),
+                )
+            }
+            Self::GeneralGoppa(_) => {
+                let e = self.degree(n);
+                (
+                    n <= general::MAX_LENGTH && k.is_multiple_of(e) && (2 * e..=n / 2).contains(&k),
+                    format!(
+                        "a length up to 2^26, and a dimension {e}·t up to half of it, with t ≥ 2"
                     ),
                 )
             }
@@ -163,8 +139,8 @@ impl Family {
     /// The layers of the level's transform.
     fn depth(self, level: McElieceLevel) -> u64 {
         let size = match self {
-            Self::BinaryGoppa | Self::SubfieldGoppa(_) => {
-                level.dimension / self.extension(level.length).1
+            Self::BinaryGoppa | Self::SubfieldGoppa(_) | Self::GeneralGoppa(_) => {
+                level.dimension / self.degree(level.length)
             }
             Self::PrimeGoppa(_) => level.length / LANES,
             Self::QuasiCyclic(_) | Self::Circulants => level.dimension / LANES,
@@ -193,6 +169,9 @@ impl Family {
                 let (each, shared) = toeplitz_bytes(field, entry_bits, circulant(level));
                 ((4 + word) * n + each * (n / level.dimension as u64), shared + 2 * word * n)
             }
+            Self::GeneralGoppa(order) => {
+                general::Sizes::new(field, order, level).bytes(field, entry_bits)
+            }
             Self::QuasiCyclic(_) => ((4 + 4 * word) * n, 3 * word * n),
         };
         (each + 2048, shared + (1 << 16))
@@ -204,17 +183,21 @@ impl Family {
         match self {
             Self::Circulants => n / k * toeplitz_operations(field, circulant(level)) + 2 * n,
             Self::BinaryGoppa | Self::SubfieldGoppa(_) => {
-                let degree = k / self.extension(level.length).1 as u64;
+                let degree = k / self.degree(level.length) as u64;
                 (3 * n / 2 + 160 * degree) * depth + 2 * n
             }
             Self::PrimeGoppa(_) => n * (9 * depth * (depth + 2) + 64 * (depth + 1)),
+            Self::GeneralGoppa(order) => general::Sizes::new(field, order, level).operations(field),
             Self::QuasiCyclic(_) => 3 * (n + k) * depth / 2 + 34 * n,
         }
     }
 
-    /// Nanoseconds for one encoding, from constants measured on a Zen 4 core.
+    /// An estimate of the nanoseconds for one encoding.
     pub fn time(self, level: McElieceLevel, field: &FieldId) -> f64 {
         let operation = match (self, field.entry_bits()) {
+            (Self::GeneralGoppa(order), _) => {
+                return general::Sizes::new(field, order, level).time(field);
+            }
             (Self::Circulants, _) => {
                 let circulants = (level.length / level.dimension) as f64;
                 return circulants * toeplitz_time(field, circulant(level))
@@ -222,7 +205,7 @@ impl Family {
             }
             // Elements of three bytes take nine table lookups, where those of two take four.
             (Self::BinaryGoppa | Self::SubfieldGoppa(_), _)
-                if self.extension(level.length).0 > 16 =>
+                if self.extension_bits(level.length) > 16 =>
             {
                 0.07
             }
