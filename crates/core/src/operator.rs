@@ -118,7 +118,8 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
     }
 
     /// Writes the product with each of the vectors in `xs` to `ys`, and allocates nothing.
-    /// `scratch` holds at least [`scratch_len`](Self::scratch_len) words, with any contents.
+    /// `scratch` holds at least [`scratch_len`](Self::scratch_len) words, with any contents. Only a
+    /// Goppa matrix over an arkworks field does allocate here, inside `ark-poly`.
     ///
     /// ```
     /// use trapmat_core::{Direction, Matrix, Operator};

@@ -23,16 +23,23 @@ fn range_len(entry_bits: u64) -> usize {
     ((1 << 21) / entry_bits as usize).clamp(1, 1 << 16)
 }
 
-/// A bound on the bytes that this order takes beyond those of the same noise in rows.
-pub fn range_bytes(entry_bits: u64, rows: usize, cols: usize) -> u64 {
+/// A band with more entries would take too much memory to sort.
+const MAX_BAND_ENTRIES: u64 = 1 << 24;
+
+/// A bound on the bytes that this order takes beyond those of the same noise in rows, with the lists
+/// of one band that is being sorted. It is `None` for noise that cannot have this order.
+pub fn range_bytes(entry_bits: u64, (rows, cols): (usize, usize), weight: usize) -> Option<u64> {
+    let entries = rows.min(BAND) as u64 * weight as u64;
     // Each number of entries may end with a slice that is nearly all zeros.
     let padding = (MAX_SLICE * (MAX_SLICE + 1) / 2) as u64 * (128 + 2 * entry_bits);
-    (256 + padding) * rows.div_ceil(BAND) as u64 * cols.div_ceil(range_len(entry_bits)) as u64
+    let parts = rows.div_ceil(BAND) as u64 * cols.div_ceil(range_len(entry_bits)) as u64;
+    (entry_bits > 1 && entries <= MAX_BAND_ENTRIES)
+        .then(|| (256 + padding) * parts + entries * (entry_bits / 4 + 8))
 }
 
 impl<F: Field> Builder<F> {
     /// The matrix of [`noise`](Self::noise), for long vectors that come one at a time. It takes no
-    /// panel, and is not for packed GF(2).
+    /// panel, and [`range_bytes`] must allow it.
     pub fn noise_by_range(
         &self,
         rows: usize,
@@ -43,7 +50,9 @@ impl<F: Field> Builder<F> {
         let range = range_len(Self::entry_bits());
         self.stack(rows, BAND, |band| {
             let height = BAND.min(rows - band * BAND);
-            let mut lists = vec![Vec::new(); cols.div_ceil(range)];
+            let mean = height * weight / cols.div_ceil(range);
+            let list = |_| Vec::with_capacity(mean + mean / 8);
+            let mut lists: Vec<_> = (0..cols.div_ceil(range)).map(list).collect();
             for top in (0..height).step_by(TILE_ROWS) {
                 let rng = &mut stream(seed, "noise", (band * BAND + top) / TILE_ROWS);
                 let count = TILE_ROWS.min(height - top);

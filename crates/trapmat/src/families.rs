@@ -1,7 +1,8 @@
 //! The one table of families, and of the finite-field kinds that they make.
 //!
 //! A new finite-field family adds a row here and its lines to `describe`. The keys, the command
-//! and the Python extension all read this table.
+//! and the Python extension all read this table. The Python package wants a function for each kind,
+//! and one of its tests names any that is missing.
 
 use trapmat_haar::{RealSpec, TiledSpec};
 

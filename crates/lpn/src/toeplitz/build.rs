@@ -2,6 +2,7 @@
 //!
 //! This file defines matrices.
 
+use trapmat_core::DEFAULT_MAX_MEMORY;
 use trapmat_core::internal::zeros;
 use trapmat_field::internal::{
     Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, fill_uniform,
@@ -15,25 +16,17 @@ use super::spec::ToeplitzLpnSpec;
 /// A batch goes side by side only while `H·x` of all its vectors takes at most this many bytes.
 const MAX_PANEL_BYTES: usize = 1 << 25;
 
+/// Noise is read row by row only while `H·x` of one vector takes at most this many bytes.
+const MAX_ROW_BYTES: u64 = 1 << 21;
+
 impl Planned for ToeplitzLpnSpec {
     fn has_no_plan(&self) -> bool {
         self.plan().is_none()
     }
 
     fn bytes(&self, entry_bits: u64) -> u64 {
-        let (rows, cols) = self.tall();
-        let tiles = rows.div_ceil(TILE_ROWS) as u64 * TILE_BYTES;
-        let Some(plan) = self.plan() else {
-            return (rows as u64)
-                .saturating_mul(dense_bytes(entry_bits, cols))
-                .saturating_add(tiles);
-        };
-        let (each, shared) = toeplitz_bytes(self.field(), entry_bits, plan.diagonals(cols));
-        let block = each + 2 * TILE_BYTES + range_bytes(entry_bits, plan.height, plan.samples);
-        let blocks = (rows.div_ceil(plan.height) as u64).saturating_mul(block);
-        let noise =
-            (rows as u64).saturating_mul(noise_bytes(entry_bits, plan.samples, plan.weight));
-        noise.saturating_add(blocks).saturating_add(tiles + shared + plan.samples as u64 / 8)
+        self.bytes_in_rows(entry_bits)
+            .saturating_add(self.bytes_for_ranges(entry_bits).unwrap_or(0))
     }
 
     fn count_operations(&self) -> u64 {
@@ -52,6 +45,32 @@ impl Planned for ToeplitzLpnSpec {
 }
 
 impl ToeplitzLpnSpec {
+    fn bytes_in_rows(&self, entry_bits: u64) -> u64 {
+        let (rows, cols) = self.tall();
+        let tiles = rows.div_ceil(TILE_ROWS) as u64 * TILE_BYTES;
+        let Some(plan) = self.plan() else {
+            return (rows as u64)
+                .saturating_mul(dense_bytes(entry_bits, cols))
+                .saturating_add(tiles);
+        };
+        let (each, shared) = toeplitz_bytes(self.field(), entry_bits, plan.diagonals(cols));
+        let blocks = (rows.div_ceil(plan.height) as u64).saturating_mul(each + 2 * TILE_BYTES);
+        let noise =
+            (rows as u64).saturating_mul(noise_bytes(entry_bits, plan.samples, plan.weight));
+        noise.saturating_add(blocks).saturating_add(tiles + shared + plan.samples as u64 / 8)
+    }
+
+    /// The further bytes of noise that is ordered by range, if it is. That order never takes a matrix
+    /// over the default memory limit.
+    fn bytes_for_ranges(&self, entry_bits: u64) -> Option<u64> {
+        let plan =
+            self.plan().filter(|plan| plan.samples as u64 * entry_bits / 8 > MAX_ROW_BYTES)?;
+        let each = range_bytes(entry_bits, (plan.height, plan.samples), plan.weight)?;
+        let further = each.saturating_mul(self.tall().0.div_ceil(plan.height) as u64);
+        let spare = DEFAULT_MAX_MEMORY.checked_sub(self.bytes_in_rows(entry_bits));
+        spare.is_none_or(|spare| further <= spare).then_some(further)
+    }
+
     /// The whole spec goes into the seed, so that one seed can serve many specs.
     fn root_seed(&self) -> Seed {
         let seed = self.seed().child(&format!("toeplitz-lpn over {}", self.field()), 0);
@@ -70,8 +89,9 @@ impl<F: Field> Sample<F> for ToeplitzLpnSpec {
         let panel = |plan: ToeplitzPlan| {
             builder.engine.kernels.lanes() * F::Layout::words(plan.samples) * size_of::<F::Word>()
         };
-        let takes_panels = self.plan().is_none_or(|plan| panel(plan) <= MAX_PANEL_BYTES);
-        let by_range = !takes_panels && Builder::<F>::entry_bits() > 1;
+        let by_range = self.bytes_for_ranges(Builder::<F>::entry_bits()).is_some();
+        let takes_panels =
+            !by_range && self.plan().is_none_or(|plan| panel(plan) <= MAX_PANEL_BYTES);
         let tall = match self.plan() {
             Some(plan) => blocks(builder, (rows, cols), plan, by_range, &seed)?,
             None => builder.uniform(rows, cols, &seed)?,

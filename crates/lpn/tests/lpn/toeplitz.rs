@@ -154,7 +154,17 @@ fn noise_in_ranges_is_the_same_matrix() {
     }
     check(Prime32::BABY_BEAR, 66_000, 524_289, 3);
     check(Prime64::GOLDILOCKS, 70, 600_000, 500);
-    check(Gf2m::GF256, 20, 1_048_577, 1);
+    check(Gf2m::GF256, 20, 2_097_153, 1);
+}
+
+#[test]
+fn ranges_take_no_stored_matrix_over_the_memory_limit() {
+    let memory = |field: &str, n: usize, weight| {
+        let (field, plan) =
+            (field.parse::<trapmat_lpn::FieldId>(), ToeplitzPlan::new(3 * n, weight, n));
+        ToeplitzLpnSpec::from_plan(field.unwrap(), n, n, Some(plan), 1).unwrap().memory()
+    };
+    assert!(memory("gf2", 1 << 26, 29) < 9 << 30 && memory("babybear", 1 << 25, 50) < 16 << 30);
 }
 
 /// Where the places of two rows of `E` span fewer positions than a row has, `eⱼ·rᵢ = eᵢ·rⱼ` shows in
