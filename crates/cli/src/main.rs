@@ -17,6 +17,7 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use trapmat::{Backend, KeyError, Options};
+use trapmat_files::Format;
 
 use console::{is_closed_pipe, say};
 
@@ -25,14 +26,13 @@ static ALLOCATOR: trapmat_files::ExitWhenFull = trapmat_files::ExitWhenFull;
 
 /// Trapdoored matrices: they look random, and multiply a vector in near-linear time.
 ///
-/// An input holds one vector a row. It is a file, a folder of parts, or - for standard input. The formats are
-/// .npy, .npz, .parquet, .safetensors, .jsonl, delimited text and more; --input-format lists them. Real
+/// An input holds one vector a row. It is a file, a folder of parts, or - for standard input. Real
 /// output is f32 for f32 or f16 input, else f64. Finite-field files hold integers.
 ///
 /// The exit status is 0, 1 for a detection by `audit`, or 2 for an error.
 /// TRAPMAT_BACKEND=portable|avx2|avx512|neon forces an instruction set.
 #[derive(Parser)]
-#[command(name = "trapmat", version)]
+#[command(name = "trapmat", version, after_help = formats())]
 struct Arguments {
     #[command(subcommand)]
     command: commands::Command,
@@ -43,6 +43,13 @@ struct Arguments {
     #[arg(long, global = true, value_name = "SIZE", display_order = 101)]
     #[arg(default_value = "16G", value_parser = parse_size)]
     max_memory: u64,
+}
+
+/// The end of `--help`, from the table of formats.
+fn formats() -> String {
+    let line = |format: Format| format!("  .{:<12} {}\n", format.name(), format.about());
+    let all: String = Format::all().map(line).collect();
+    format!("Formats:\n{all}  Any of them may be inside .gz or .zst.")
 }
 
 /// Units are powers of 1024, however they are spelled.

@@ -38,12 +38,12 @@ pub struct Batch<'a, W> {
     pub count: usize,
     /// The vectors, one after another.
     pub input: &'a [W],
-    /// Room for the products, one after another. Every word must be written.
+    /// The buffer for the products, one after another. Every word must be written.
     pub output: &'a mut [W],
     /// At least [`Operator::scratch_len`] words, with any contents.
     pub scratch: &'a mut [W],
     /// Whether the operator may allocate and use the caller's thread pool. It is false where the
-    /// caller wants no allocation, or has shared out the vectors already.
+    /// caller wants no allocation, or has divided the vectors among threads already.
     pub may_share: bool,
 }
 
@@ -68,7 +68,7 @@ pub(crate) struct Shape {
     pub count: usize,
     pub input: usize,
     pub output: usize,
-    pub may_share: bool,
+    pub parallel: bool,
 }
 
 /// A batch with fewer words than this is done before another thread would wake up.
@@ -84,13 +84,7 @@ impl Shape {
         count: usize,
     ) -> Self {
         let (input, output) = direction.lengths(operator.rows(), operator.cols());
-        Self {
-            direction,
-            count,
-            input: L::words(input),
-            output: L::words(output),
-            may_share: false,
-        }
+        Self { direction, count, input: L::words(input), output: L::words(output), parallel: false }
     }
 
     /// Takes the count from the length of the input, or of the output if input vectors are empty.
@@ -131,7 +125,7 @@ impl Shape {
         output: &mut [W],
         scratch: &mut [W],
     ) -> Result<()> {
-        let Self { direction, count, may_share, .. } = self;
+        let Self { direction, count, parallel, .. } = self;
         self.check_slices(input, output)?;
         if input.is_empty() || output.is_empty() {
             output.fill(W::from(0));
@@ -141,7 +135,7 @@ impl Shape {
         if found < expected {
             return Err(Error::Length { what: "the scratch's length", expected, found });
         }
-        operator.multiply(Batch { direction, count, input, output, scratch, may_share });
+        operator.multiply(Batch { direction, count, input, output, scratch, may_share: parallel });
         Ok(())
     }
 
@@ -153,12 +147,12 @@ impl Shape {
     ) -> Result<Vec<W>> {
         self.check_input(input.len())?;
         let mut output = zeros("the product", self.count, self.output, operator.max_memory())?;
-        self.share(operator, input, &mut output)?;
+        self.run_parallel(operator, input, &mut output)?;
         Ok(output)
     }
 
     /// Multiplies into the caller's output, on as many threads as the batch is worth.
-    pub(crate) fn share<W: Word, L: Layout<W>>(
+    pub(crate) fn run_parallel<W: Word, L: Layout<W>>(
         self,
         operator: &(impl Operator<W, L> + ?Sized),
         input: &[W],
@@ -170,8 +164,8 @@ impl Shape {
         }
         let per_task = self.vectors_per_task(operator.batch_width().max(1));
         for_each_chunk(output, per_task * self.output, |task, output| {
-            let (count, may_share) = (output.len() / self.output, per_task == self.count);
-            let part = Self { count, may_share, ..self };
+            let (count, parallel) = (output.len() / self.output, per_task == self.count);
+            let part = Self { count, parallel, ..self };
             let input = &input[task * per_task * self.input..][..part.count * self.input];
             let len = operator.scratch_len(part.count);
             part.run(operator, input, output, &mut zeros("scratch", 1, len, operator.max_memory())?)
@@ -185,7 +179,7 @@ impl Shape {
         if self.count <= least || thread_count() == 1 {
             return self.count;
         }
-        let share = self.count.div_ceil(TASKS_PER_THREAD * thread_count());
-        share.max(least).next_multiple_of(width).min(self.count)
+        let per_task = self.count.div_ceil(TASKS_PER_THREAD * thread_count());
+        per_task.max(least).next_multiple_of(width).min(self.count)
     }
 }

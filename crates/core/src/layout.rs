@@ -72,13 +72,13 @@ impl<W: Word> Layout<W> for Plain {
     fn clear_spare(_: &mut [W], _: usize) {}
 
     fn transpose(from: &[W], rows: usize, cols: usize, to: &mut [W]) {
-        // Tiles keep both sides in cache. Eight lines that share a cache set still fit in it.
-        const TILE: usize = 8;
-        for band in (0..rows).step_by(8 * TILE) {
-            for left in (0..cols).step_by(TILE) {
-                for top in (band..rows.min(band + 8 * TILE)).step_by(TILE) {
-                    for col in left..cols.min(left + TILE) {
-                        for row in top..rows.min(top + TILE) {
+        // Squares keep both sides in cache. Eight lines that share a cache set still fit in it.
+        const SIDE: usize = 8;
+        for band in (0..rows).step_by(8 * SIDE) {
+            for left in (0..cols).step_by(SIDE) {
+                for top in (band..rows.min(band + 8 * SIDE)).step_by(SIDE) {
+                    for col in left..cols.min(left + SIDE) {
+                        for row in top..rows.min(top + SIDE) {
                             to[col * rows + row] = from[row * cols + col];
                         }
                     }
@@ -116,12 +116,12 @@ impl Layout<u64> for Packed {
         let (from_stride, to_stride) = (Self::words(cols), Self::words(rows));
         for down in 0..to_stride {
             for across in 0..from_stride {
-                let mut tile = [0; 64];
-                for (word, row) in tile.iter_mut().zip(64 * down..rows) {
+                let mut square = [0; 64];
+                for (word, row) in square.iter_mut().zip(64 * down..rows) {
                     *word = from[row * from_stride + across];
                 }
-                transpose_bits(&mut tile);
-                for (word, col) in tile.into_iter().zip(64 * across..cols) {
+                transpose_bits(&mut square);
+                for (word, col) in square.into_iter().zip(64 * across..cols) {
                     to[col * to_stride + down] = word;
                 }
             }
@@ -131,22 +131,22 @@ impl Layout<u64> for Packed {
 
 /// Transposes 64 × 64 bits, by swapping the off-diagonal quarters of ever smaller squares.
 #[inline(always)]
-fn transpose_bits(tile: &mut [u64; 64]) {
+fn transpose_bits(square: &mut [u64; 64]) {
     #[inline(always)]
-    fn swap<const HALF: usize>(tile: &mut [u64; 64]) {
+    fn swap<const HALF: usize>(square: &mut [u64; 64]) {
         let low_halves = u64::MAX / ((1 << HALF) + 1);
-        for square in tile.chunks_exact_mut(2 * HALF) {
+        for pair in square.chunks_exact_mut(2 * HALF) {
             for i in 0..HALF {
-                let difference = ((square[i] >> HALF) ^ square[HALF + i]) & low_halves;
-                square[i] ^= difference << HALF;
-                square[HALF + i] ^= difference;
+                let difference = ((pair[i] >> HALF) ^ pair[HALF + i]) & low_halves;
+                pair[i] ^= difference << HALF;
+                pair[HALF + i] ^= difference;
             }
         }
     }
-    swap::<32>(tile);
-    swap::<16>(tile);
-    swap::<8>(tile);
-    swap::<4>(tile);
-    swap::<2>(tile);
-    swap::<1>(tile);
+    swap::<32>(square);
+    swap::<16>(square);
+    swap::<8>(square);
+    swap::<4>(square);
+    swap::<2>(square);
+    swap::<1>(square);
 }

@@ -65,7 +65,7 @@ pub mod internal {
     pub use crate::control::Control;
     pub use crate::error::check_length;
     pub use crate::limits::{check_dimension, check_memory, zeros};
-    pub use crate::parallel::{for_each_chunk, join, map_indices, thread_count};
+    pub use crate::parallel::{for_each_chunk, join, map_indices, serially, thread_count};
     pub use crate::sample::{below, shuffle};
     #[cfg(target_arch = "x86_64")]
     pub use crate::simd::{Avx2, Avx512};

@@ -112,9 +112,9 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
         Shape::new(self, Direction::Transpose, 0).counting(xs.len(), 0)?.collect(self, xs)
     }
 
-    /// Writes the product with each of the vectors in `xs` to `ys`, sharing them among threads.
+    /// Writes the product with each of the vectors in `xs` to `ys`, dividing them among threads.
     fn apply_batch_into(&self, direction: Direction, xs: &[W], ys: &mut [W]) -> Result<()> {
-        Shape::new(self, direction, 0).counting(xs.len(), ys.len())?.share(self, xs, ys)
+        Shape::new(self, direction, 0).counting(xs.len(), ys.len())?.run_parallel(self, xs, ys)
     }
 
     /// Writes the product with each of the vectors in `xs` to `ys`, and allocates nothing.

@@ -3,18 +3,37 @@
 //! Only two functions here call rayon, and they are not generic. Its machinery would otherwise be
 //! compiled again for every loop of every crate.
 
+use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+thread_local! {
+    static IS_SERIAL: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `body` with every loop on this thread, so that no pool is started whatever the features.
+pub fn serially<R>(body: impl FnOnce() -> R) -> R {
+    struct Restore(bool);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_SERIAL.set(self.0);
+        }
+    }
+
+    let _restore = Restore(IS_SERIAL.replace(true));
+    body()
+}
 
 /// The number of threads that the loops here may use.
 pub fn thread_count() -> usize {
     #[cfg(feature = "rayon")]
-    return rayon::current_num_threads();
+    return if IS_SERIAL.get() { 1 } else { rayon::current_num_threads() };
     #[cfg(not(feature = "rayon"))]
     1
 }
 
 #[inline(never)]
-fn share_indices(count: usize, body: &(dyn Fn(usize) + Sync)) {
+fn parallel_indices(count: usize, body: &(dyn Fn(usize) + Sync)) {
     #[cfg(feature = "rayon")]
     use rayon::prelude::*;
     #[cfg(feature = "rayon")]
@@ -64,6 +83,6 @@ fn map_dynamic<T: Send>(count: usize, body: &(dyn Fn(usize) -> T + Sync)) -> Vec
         return (0..count).map(body).collect();
     }
     let results: Vec<_> = (0..count).map(|_| Mutex::new(None)).collect();
-    share_indices(count, &|i| *lock(&results[i]) = Some(body(i)));
+    parallel_indices(count, &|i| *lock(&results[i]) = Some(body(i)));
     results.iter().map(|result| lock(result).take().expect("every index was run")).collect()
 }

@@ -18,7 +18,7 @@ pub fn below(rng: &mut impl Rng, bound: u64) -> u64 {
     }
 }
 
-/// A uniform permutation of `items`, by Fisher–Yates from the last place down.
+/// A uniform permutation of `items`, by Fisher–Yates from the last index down.
 pub fn shuffle<T>(rng: &mut impl Rng, items: &mut [T]) {
     for last in (1..items.len()).rev() {
         items.swap(last, below(rng, last as u64 + 1) as usize);
@@ -52,7 +52,7 @@ mod tests {
 
     /// χ² with 5 degrees of freedom passes 36 with probability below 10⁻⁶.
     #[test]
-    fn shuffle_is_uniform_where_swapping_with_any_place_is_not() {
+    fn shuffle_is_uniform_where_swapping_with_any_index_is_not() {
         let mut rng = Xoshiro256PlusPlus::from_seed([2; 32]);
         let rank = |p: [usize; 3]| 2 * p[0] + usize::from(p[1] > p[2]);
         let (mut exact, mut naive) = ([0; 6], [0; 6]);

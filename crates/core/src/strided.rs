@@ -52,7 +52,7 @@ pub(crate) fn multiply<W: Word, L: Layout<W>>(
 ) -> Result<()> {
     shape.check_rows(xs.map_or(ys.cols(), |xs| xs.cols()), &ys)?;
     if let (Some(xs), Some(ys)) = (xs.and_then(|xs| xs.as_slice()), ys.as_mut_slice()) {
-        return shape.share(operator, xs, ys);
+        return shape.run_parallel(operator, xs, ys);
     }
     if shape.count == 0 || shape.output == 0 {
         return Ok(());
@@ -60,27 +60,27 @@ pub(crate) fn multiply<W: Word, L: Layout<W>>(
     let is_buffered =
         !(xs.is_some_and(|xs| xs.has_contiguous_rows()) && ys.view().has_contiguous_rows());
     let group = group_len::<W>(shape, operator.batch_width().max(1), is_buffered).min(shape.count);
-    let needs_room = |view: View<'_, W>| view.band(0, group).as_slice().is_none();
-    let input_room = if xs.is_none_or(needs_room) { group.saturating_mul(shape.input) } else { 0 };
-    let output_room = if needs_room(ys.view()) { group.saturating_mul(shape.output) } else { 0 };
-    let room = [input_room, output_room, operator.scratch_len(group), 2 * alignment_slack::<W>()];
-    let (room, limit) = (room.into_iter().fold(0, usize::saturating_add), operator.max_memory());
-    check_memory("scratch", room as u128 * size_of::<W>() as u128, limit)?;
+    let needs_buffer = |view: View<'_, W>| view.band(0, group).as_slice().is_none();
+    let input_len = if xs.is_none_or(needs_buffer) { group.saturating_mul(shape.input) } else { 0 };
+    let output_len = if needs_buffer(ys.view()) { group.saturating_mul(shape.output) } else { 0 };
+    let lens = [input_len, output_len, operator.scratch_len(group), 2 * alignment_slack::<W>()];
+    let (len, limit) = (lens.into_iter().fold(0, usize::saturating_add), operator.max_memory());
+    check_memory("scratch", len as u128 * size_of::<W>() as u128, limit)?;
 
     let per_task = shape.vectors_per_task(group);
-    let may_share = per_task == shape.count;
+    let parallel = per_task == shape.count;
     let mut tasks: Vec<_> = ys.bands(per_task).collect();
     for_each_chunk(&mut tasks, 1, |task, bands| {
-        let mut room = zeros("scratch", 1, room, limit)?;
-        let (input_room, rest) = aligned(&mut room, input_room);
-        let (output_room, scratch) = aligned(rest, output_room);
+        let mut buffer = zeros("scratch", 1, len, limit)?;
+        let (input_buffer, rest) = aligned(&mut buffer, input_len);
+        let (output_buffer, scratch) = aligned(rest, output_len);
         for (i, mut ys) in bands[0].view_mut().bands(group).enumerate() {
-            let part = Shape { count: ys.rows(), may_share, ..shape };
+            let part = Shape { count: ys.rows(), parallel, ..shape };
             let xs = xs.map(|xs| xs.band(task * per_task + i * group, part.count));
             let input = match xs.and_then(|xs| xs.as_slice()) {
                 Some(input) => input,
                 None => {
-                    let input = &mut input_room[..part.count * part.input];
+                    let input = &mut input_buffer[..part.count * part.input];
                     ViewMut::row_major(input, part.count, part.input)?
                         .copy_from(xs.unwrap_or(ys.view()))?;
                     input
@@ -89,7 +89,7 @@ pub(crate) fn multiply<W: Word, L: Layout<W>>(
             if let Some(output) = ys.as_mut_slice() {
                 part.run(operator, input, output, scratch)?;
             } else {
-                let output = &mut output_room[..part.count * part.output];
+                let output = &mut output_buffer[..part.count * part.output];
                 part.run(operator, input, output, scratch)?;
                 ys.copy_from(View::row_major(output, part.count, part.output)?)?;
             }

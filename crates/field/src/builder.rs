@@ -1,4 +1,4 @@
-//! Sampling the parts of a plan. `tiles` has the dense and the sparse ones.
+//! Sampling the parts of a plan. `slabs` has the dense and the sparse ones.
 
 use trapmat_core::internal::map_indices;
 use trapmat_core::{Error, Layout, Options, Result};

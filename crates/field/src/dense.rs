@@ -8,8 +8,9 @@ use trapmat_core::{
 };
 
 use crate::Field;
-use crate::kernels::{Dense, Form};
-use crate::linear::{Job, Linear};
+use crate::job::{Form, Job};
+use crate::kernels::Dense;
+use crate::linear::Linear;
 use crate::operator::Engine;
 use crate::sample::{fill_uniform, stream};
 
@@ -63,7 +64,7 @@ impl<F: Field> DenseMatrix<F> {
 
     /// The zero matrix.
     pub fn zeros(field: F, rows: usize, cols: usize) -> Result<Self> {
-        Self::from_words(field, rows, cols, Self::room(rows, cols)?)
+        Self::from_words(field, rows, cols, Self::zero_words(rows, cols)?)
     }
 
     /// The `n × n` identity.
@@ -75,12 +76,12 @@ impl<F: Field> DenseMatrix<F> {
 
     /// An exactly uniform matrix.
     pub fn random(field: F, rows: usize, cols: usize, seed: impl Into<Seed>) -> Result<Self> {
-        let mut words = Self::room(rows, cols)?;
+        let mut words = Self::zero_words(rows, cols)?;
         fill_uniform(field, &mut stream(&seed.into(), "dense", 0), cols, &mut words);
         Self::from_words(field, rows, cols, words)
     }
 
-    fn room(rows: usize, cols: usize) -> Result<Vec<F::Word>> {
+    fn zero_words(rows: usize, cols: usize) -> Result<Vec<F::Word>> {
         zeros("the dense matrix", rows, F::Layout::words(cols), DEFAULT_MAX_MEMORY)
     }
 

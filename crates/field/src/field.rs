@@ -130,6 +130,12 @@ pub trait Field: Sealed + Copy + Debug + PartialEq + Send + Sync + 'static {
     fn convolver(self, simd: Simd, shape: Diagonals) -> Convolver<Self::Word>;
 }
 
+impl<F: Field> From<F> for FieldId {
+    fn from(field: F) -> Self {
+        field.id()
+    }
+}
+
 struct Vectors<W>(Arc<dyn Kernels<W>>);
 
 fn vectors<F: Field>(field: F) -> Result<Arc<dyn VectorArithmetic<F::Word>>> {

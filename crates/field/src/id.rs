@@ -4,7 +4,9 @@ use std::{fmt, str::FromStr};
 
 use trapmat_core::{Error, Result};
 
-use crate::{Field, Prime32, Prime64};
+pub(crate) const BABY_BEAR: u32 = (1 << 31) - (1 << 27) + 1;
+pub(crate) const MERSENNE_31: u32 = (1 << 31) - 1;
+pub(crate) const GOLDILOCKS: u64 = 0xffff_ffff_0000_0001;
 
 /// Which finite field, whatever type represents it.
 ///
@@ -43,9 +45,9 @@ pub(crate) enum Kind {
 /// A field's text is hashed into the seeds of its matrices, so a name added here would change them.
 const NAMES: [(&str, u64); 4] = [
     ("gf2", 2),
-    ("babybear", Prime32::BABY_BEAR.modulus() as u64),
-    ("mersenne31", Prime32::MERSENNE_31.modulus() as u64),
-    ("goldilocks", Prime64::GOLDILOCKS.modulus()),
+    ("babybear", BABY_BEAR as u64),
+    ("mersenne31", MERSENNE_31 as u64),
+    ("goldilocks", GOLDILOCKS),
 ];
 
 /// Far above any field in use; they keep every size computed from a key finite.
@@ -132,12 +134,6 @@ impl FieldId {
                 64 * (self.bits() / f64::from(64 * degree)).ceil() as u64 * u64::from(degree)
             }
         }
-    }
-}
-
-impl<F: Field> From<F> for FieldId {
-    fn from(field: F) -> Self {
-        field.id()
     }
 }
 

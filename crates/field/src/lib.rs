@@ -37,6 +37,7 @@ mod field;
 mod fields;
 mod hardness;
 mod id;
+mod job;
 mod kernels;
 mod linear;
 mod ntt;
@@ -44,10 +45,11 @@ mod operator;
 mod radix2;
 mod ranges;
 mod request;
+mod roots;
 mod sample;
+mod slabs;
 mod spec;
 mod stack;
-mod tiles;
 mod unpacked;
 
 pub use dense::DenseMatrix;
@@ -75,16 +77,15 @@ pub mod internal {
     pub use crate::cost::Rates;
     #[cfg(feature = "ark")]
     pub use crate::fields::Direct;
-    pub use crate::kernels::{Arithmetic, ArithmeticTask, Form, Kernels, Sums};
-    pub use crate::linear::{Job, Linear, Map, sum, transposed};
-    pub use crate::ntt::{
-        Fourier, LANES, Lanes, Step, Transform, Twisted, inverse_size, non_square, products,
-        row_roots,
-    };
+    pub use crate::job::{Form, Job};
+    pub use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, Sums};
+    pub use crate::linear::{Linear, Map, sum, transposed};
+    pub use crate::ntt::{Fourier, LANES, Lanes, Step, Transform, Twisted};
     pub use crate::ranges::range_bytes;
     pub use crate::request::tall;
+    pub use crate::roots::{inverse_size, non_square, products, row_roots};
     pub use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
+    pub use crate::slabs::{SLAB_BYTES, SLAB_ROWS, dense_bytes, noise_bytes};
     pub use crate::spec::{Planned, Sample};
-    pub use crate::tiles::{TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes};
     pub use crate::unpacked::Unpacked;
 }

@@ -5,18 +5,8 @@ use std::sync::Arc;
 use trapmat_core::internal::{aligned, alignment_slack};
 use trapmat_core::{Direction, Word};
 
-use crate::kernels::{Form, Kernels};
-
-/// Which product to take, and how.
-#[derive(Debug, Clone, Copy)]
-pub struct Job {
-    /// With the matrix, or with its transpose.
-    pub direction: Direction,
-    /// How the input and the output lie.
-    pub form: Form,
-    /// Whether it may allocate and use other threads.
-    pub may_share: bool,
-}
+use crate::job::{Form, Job};
+use crate::kernels::Kernels;
 
 /// A matrix that adds its product to a vector.
 pub trait Linear<W>: Send + Sync {
@@ -44,7 +34,7 @@ pub fn transposed<W: Word>(m: Map<W>) -> Map<W> {
 
 /// `A + B`.
 pub fn sum<W: Word>(a: Map<W>, b: Map<W>) -> Map<W> {
-    Box::new(Sum(a, b))
+    Box::new(Added(a, b))
 }
 
 /// `A·B`.
@@ -74,9 +64,9 @@ impl<W> Linear<W> for Transposed<W> {
     }
 }
 
-struct Sum<W>(Map<W>, Map<W>);
+struct Added<W>(Map<W>, Map<W>);
 
-impl<W> Linear<W> for Sum<W> {
+impl<W> Linear<W> for Added<W> {
     fn shape(&self) -> (usize, usize) {
         self.0.shape()
     }

@@ -7,8 +7,9 @@ use trapmat_core::internal::{Simd, aligned, alignment_slack};
 use trapmat_core::{Backend, Batch, Layout, Operator, Options, Result};
 
 use crate::Field;
-use crate::kernels::{Form, Kernels};
-use crate::linear::{Job, Linear, Map};
+use crate::job::{Form, Job};
+use crate::kernels::Kernels;
+use crate::linear::{Linear, Map};
 
 /// What multiplies a batch by a map: a field with its kernels on one backend.
 #[derive(Clone)]
@@ -40,8 +41,8 @@ impl<F: Field> Engine<F> {
     /// The scratch that [`multiply`](Self::multiply) needs in one form.
     pub(crate) fn scratch_len(&self, map: &dyn Linear<F::Word>, form: Form) -> usize {
         let (rows, cols) = map.shape();
-        let room = |entries| self.kernels.words(form, entries) + alignment_slack::<F::Word>();
-        room(rows) + room(cols) + map.scratch_len(form)
+        let words = |entries| self.kernels.words(form, entries) + alignment_slack::<F::Word>();
+        words(rows) + words(cols) + map.scratch_len(form)
     }
 
     pub(crate) fn multiply(
@@ -50,8 +51,8 @@ impl<F: Field> Engine<F> {
         takes_panels: bool,
         batch: Batch<'_, F::Word>,
     ) {
-        let (kernels, Batch { direction, may_share, .. }) = (&*self.kernels, &batch);
-        let (direction, may_share, (rows, cols)) = (*direction, *may_share, map.shape());
+        let (kernels, Batch { direction, may_share: parallel, .. }) = (&*self.kernels, &batch);
+        let (direction, parallel, (rows, cols)) = (*direction, *parallel, map.shape());
         let (from, to) = direction.lengths(rows, cols);
         let (mut input, mut output) = (batch.input, batch.output);
         while !input.is_empty() {
@@ -73,7 +74,7 @@ impl<F: Field> Engine<F> {
             }
             kernels.reduce(x);
             y.fill(0.into());
-            map.add_product(Job { direction, form, may_share }, x, y, scratch);
+            map.add_product(Job { direction, form, parallel }, x, y, scratch);
             if form == Form::Panel { kernels.unpack(y, to, ys) } else { ys.copy_from_slice(y) }
         }
     }
@@ -82,7 +83,7 @@ impl<F: Field> Engine<F> {
 /// A trapdoored matrix over a finite field, built from a spec of any family. Use it through
 /// [`Operator`]. Clones share its tables.
 ///
-/// An input entry that is not canonical is [reduced](Field::reduce). One large vector is shared
+/// An input entry that is not canonical is [reduced](Field::reduce). One large vector is divided
 /// among the threads of the caller's pool, by every call but [`apply_into`](Operator::apply_into).
 #[derive(Clone)]
 pub struct FieldOperator<F: Field> {

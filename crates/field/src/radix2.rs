@@ -6,7 +6,8 @@ use trapmat_core::internal::{join, on, read_ahead};
 
 use crate::field::Field;
 use crate::kernels::{Arithmetic, ArithmeticTask, Sums};
-use crate::ntt::{Fourier, LANES, Lanes, Step, Transform, Twisted, non_square};
+use crate::ntt::{Fourier, LANES, Lanes, Step, Transform, Twisted};
+use crate::roots::non_square;
 
 /// Makes a transform in a field's best arithmetic.
 pub(crate) struct MakeTransform<F: Field> {

@@ -1,7 +1,7 @@
 //! Noise whose entries are ordered by the range of columns that they read.
 //!
 //! A row of noise reads all over its input, and misses the caches once that is long. Here a band of
-//! rows takes all its entries in one range before any in the next. The matrix is that of `tiles`.
+//! rows takes all its entries in one range before any in the next. The matrix is that of `slabs`.
 
 use std::sync::Arc;
 
@@ -10,10 +10,11 @@ use trapmat_core::{Direction, Result, Seed, Word};
 
 use crate::Field;
 use crate::builder::Builder;
-use crate::kernels::{Form, Kernels, MAX_SLICE, Places, Position, Sliced};
-use crate::linear::{Job, Linear, Map};
+use crate::job::{Form, Job};
+use crate::kernels::{Indices, Kernels, MAX_SLICE, Position, Sliced};
+use crate::linear::{Linear, Map};
 use crate::sample::stream;
-use crate::tiles::TILE_ROWS;
+use crate::slabs::SLAB_ROWS;
 
 /// The rows of a band, whose numbers fit 16 bits.
 const BAND: usize = 1 << 16;
@@ -53,12 +54,12 @@ impl<F: Field> Builder<F> {
             let mean = height * weight / cols.div_ceil(range);
             let list = |_| Vec::with_capacity(mean + mean / 8);
             let mut lists: Vec<_> = (0..cols.div_ceil(range)).map(list).collect();
-            for top in (0..height).step_by(TILE_ROWS) {
-                let rng = &mut stream(seed, "noise", (band * BAND + top) / TILE_ROWS);
-                let count = TILE_ROWS.min(height - top);
-                let places = self.places(rng, count, cols, weight, |at| at as u32)?;
+            for top in (0..height).step_by(SLAB_ROWS) {
+                let rng = &mut stream(seed, "noise", (band * BAND + top) / SLAB_ROWS);
+                let count = SLAB_ROWS.min(height - top);
+                let indices = self.indices(rng, count, cols, weight, |at| at as u32)?;
                 for (row, values) in self.values(rng, count, weight)?.chunks(weight).enumerate() {
-                    for (at, &value) in places.row(row).iter().zip(values) {
+                    for (at, &value) in indices.row(row).iter().zip(values) {
                         let (row, col) = ((top + row) as u16, (at.index() % range) as u16);
                         lists[at.index() / range].push(Entry { row, col, value });
                     }
@@ -102,11 +103,11 @@ fn sliced<W: Word>(entries: &[Entry<W>], shape: (usize, usize), lanes: usize) ->
             values.extend(layer(j).map(|entry| entry.value));
         }
     }
-    let places = |list: Vec<u16>, bound| Places::new(list, bound, 1);
+    let indices = |list: Vec<u16>, bound| Indices::new(list, bound, 1);
     Sliced {
         counts,
-        rows: places(rows, shape.0),
-        cols: places(cols, shape.1),
+        rows: indices(rows, shape.0),
+        cols: indices(cols, shape.1),
         values: values.into(),
     }
 }

@@ -1,4 +1,4 @@
-//! Blocks on top of each other. This is where one product is shared among threads.
+//! Blocks on top of each other. This is where one product is divided among threads.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,11 +6,12 @@ use std::sync::Arc;
 use trapmat_core::internal::{aligned, alignment_slack, map_indices, thread_count};
 use trapmat_core::{Direction, Word};
 
-use crate::kernels::{Form, Kernels};
-use crate::linear::{Job, Linear, Map};
+use crate::job::{Form, Job};
+use crate::kernels::Kernels;
+use crate::linear::{Linear, Map};
 
 /// Less work than this is done before another thread would wake up.
-const LEAST_SHARE: usize = 1 << 18;
+const LEAST_PARALLEL: usize = 1 << 18;
 
 /// The first `rows` rows of the blocks, which all have the first one's height but for the last.
 pub(crate) struct Stack<W> {
@@ -72,16 +73,16 @@ impl<W: Word> Linear<W> for Stack<W> {
 
     fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
         let count = self.blocks.len();
-        // Each share has an output of its own, which must be cheap beside its work.
-        let worth = (self.work / LEAST_SHARE.max(4 * y.len())).min(count);
-        let shares = if job.may_share && worth > 1 { worth.min(thread_count()) } else { 1 };
-        if shares == 1 {
+        // Each task has an output of its own, which must be cheap beside its work.
+        let worth = (self.work / LEAST_PARALLEL.max(4 * y.len())).min(count);
+        let tasks = if job.parallel && worth > 1 { worth.min(thread_count()) } else { 1 };
+        if tasks == 1 {
             return self.add_blocks(0..count, job, x, y, scratch);
         }
-        let (len, job) = (y.len(), Job { may_share: shares < thread_count(), ..job });
-        let parts = map_indices(shares, |share| {
+        let (len, job) = (y.len(), Job { parallel: tasks < thread_count(), ..job });
+        let parts = map_indices(tasks, |task| {
             let mut part = vec![0.into(); len];
-            let range = share * count / shares..(share + 1) * count / shares;
+            let range = task * count / tasks..(task + 1) * count / tasks;
             self.add_blocks(
                 range,
                 job,

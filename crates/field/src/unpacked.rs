@@ -49,16 +49,16 @@ impl Operator<u8> for Unpacked {
         let direction: Direction = batch.direction;
         let (from, to) = direction.lengths(self.rows(), self.cols());
         let group = batch.count.min(self.batch_width());
-        let room = bytemuck::pod_align_to_mut::<u8, u64>(batch.scratch).1;
+        let buffer = bytemuck::pod_align_to_mut::<u8, u64>(batch.scratch).1;
         for (input, output) in
             batch.input.chunks(group * from).zip(batch.output.chunks_mut(group * to))
         {
-            let (xs, rest) = room.split_at_mut(input.len() / from * Packed::words(from));
+            let (xs, rest) = buffer.split_at_mut(input.len() / from * Packed::words(from));
             let (ys, scratch) = rest.split_at_mut(output.len() / to * Packed::words(to));
             for (word, bytes) in xs.iter_mut().zip(input.chunks(from).flat_map(|x| x.chunks(64))) {
                 *word = bytes.iter().rfold(0, |word, byte| word << 1 | u64::from(byte & 1));
             }
-            // Sharing one vector among threads allocates, and may fail where the plain way cannot.
+            // A parallel product allocates, and may fail where the plain way cannot.
             if !(batch.may_share && self.0.apply_batch_into(direction, xs, ys).is_ok()) {
                 self.0.apply_into(direction, xs, ys, scratch).expect("the lengths fit");
             }

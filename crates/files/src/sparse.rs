@@ -6,7 +6,7 @@ use trapmat_core::{Options, Real, SparseRows};
 use crate::element::Element;
 use crate::error::{Context, Result, ensure};
 
-/// Sparse rows with rising columns, and no place twice.
+/// Sparse rows with rising columns, and no index twice.
 #[derive(Debug, Clone)]
 pub struct SparseTable<T> {
     cols: usize,
@@ -33,7 +33,7 @@ impl Triples {
         Ok(Self { shape, entries: Vec::new(), max_memory: options.max_memory })
     }
 
-    /// The place is counted from 0.
+    /// The index is counted from 0.
     pub fn push(&mut self, row: usize, col: usize, value: f64) -> Result<()> {
         let [rows, cols] = self.shape;
         ensure!(
@@ -44,7 +44,7 @@ impl Triples {
         Ok(())
     }
 
-    /// Entries in the same place add up. Booleans stay at most 1.
+    /// Entries at the same index add up. Booleans stay at most 1.
     pub fn finish(mut self, element: Element) -> Result<SparseTable<f64>> {
         self.entries.sort_unstable_by_key(|&(row, col, value)| (row, col, value.to_bits()));
         let mut starts: Vec<u64> =
@@ -102,8 +102,8 @@ impl<T: Real> SparseTable<T> {
         to.fill(T::from(0));
         for row in first / self.cols..(first + to.len()).div_ceil(self.cols) {
             for k in self.starts[row] as usize..self.starts[row + 1] as usize {
-                let place = (row * self.cols + self.columns[k] as usize).wrapping_sub(first);
-                if let Some(to) = to.get_mut(place) {
+                let index = (row * self.cols + self.columns[k] as usize).wrapping_sub(first);
+                if let Some(to) = to.get_mut(index) {
                     *to = self.values[k];
                 }
             }

@@ -23,7 +23,7 @@ fn drawn<T: Real>(
     entry: impl Fn(&mut draw::Generator, usize) -> f64 + Sync,
 ) -> Vec<T> {
     let mut entries = vec![T::from(0); len];
-    draw::fill_tiles(&mut entries, seed, label, |rng, i| T::from_f64(entry(rng, i)));
+    draw::fill_runs(&mut entries, seed, label, |rng, i| T::from_f64(entry(rng, i)));
     entries
 }
 

@@ -17,20 +17,20 @@ pub(crate) fn generator(seed: &Seed, label: &str, index: u64) -> Generator {
     Generator::from_seed(seed.child(label, index).to_bytes())
 }
 
-/// The items drawn from one generator by [`fill_tiles`].
-const TILE: usize = 1 << 16;
+/// The items drawn from one generator by [`fill_runs`].
+const RUN: usize = 1 << 16;
 
-/// Sets item `i` to `draw(generator, i)`. Each tile has its own generator, so tiles run in parallel.
-pub(crate) fn fill_tiles<T: Send>(
+/// Sets item `i` to `draw(generator, i)`. Each run has its own generator, so runs run in parallel.
+pub(crate) fn fill_runs<T: Send>(
     items: &mut [T],
     seed: &Seed,
     label: &str,
     draw: impl Fn(&mut Generator, usize) -> T + Sync,
 ) {
-    let Ok(()) = for_each_chunk(items, TILE, |tile, items| {
-        let mut rng = generator(seed, label, tile as u64);
+    let Ok(()) = for_each_chunk(items, RUN, |run, items| {
+        let mut rng = generator(seed, label, run as u64);
         for (i, item) in items.iter_mut().enumerate() {
-            *item = draw(&mut rng, tile * TILE + i);
+            *item = draw(&mut rng, run * RUN + i);
         }
         Ok::<(), Infallible>(())
     });

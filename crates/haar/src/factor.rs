@@ -69,7 +69,7 @@ impl<T: Real> Factor<T> {
         (input, following): (&[T], usize),
         output: &mut [T],
         scratch: &mut [T],
-        may_share: bool,
+        parallel: bool,
     ) {
         match &self.tables {
             Tables::Exact(matrix) => self.simd.run(
@@ -77,12 +77,12 @@ impl<T: Real> Factor<T> {
                 || matrix.apply(direction, input, output),
             ),
             Tables::Kac(walk) => walk.apply(self.simd, direction, input, output, scratch),
-            Tables::Blocked(walk) if may_share && walk.is_worth_sharing() => {
-                walk.share(direction, input, output, scratch)
+            Tables::Blocked(walk) if parallel && walk.is_worth_threads() => {
+                walk.run_parallel(direction, input, output, scratch)
             }
             Tables::Blocked(walk) => walk.apply(direction, (input, following), output, scratch),
             Tables::Woven(walk) => {
-                walk.apply(direction, walk.signs(), (input, following), output, scratch, may_share)
+                walk.apply(direction, walk.signs(), (input, following), output, scratch, parallel)
             }
         }
     }

@@ -43,7 +43,7 @@ impl<T: Real> Kac<T> {
         let mut steps = Vec::new();
         steps.try_reserve_exact(count).map_err(|_| Error::Allocation { what: "a walk", needed })?;
         steps.resize(count, Step { i: 0, j: 0, cos: T::from(0), sin: T::from(0) });
-        draw::fill_tiles(&mut steps, seed, "steps", |rng, _| {
+        draw::fill_runs(&mut steps, seed, "steps", |rng, _| {
             let (i, other) = (below(rng, n as u64) as u32, below(rng, n as u64 - 1) as u32);
             let [cos, sin] = draw::angle(rng).map(T::from_f64);
             Step { i, j: other + u32::from(other >= i), cos, sin }

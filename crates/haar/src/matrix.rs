@@ -192,14 +192,14 @@ impl<T: Real> Operator<T> for RealMatrix<T> {
     }
 
     fn multiply(&self, batch: Batch<'_, T>) {
-        let Batch { direction, count, input, output, scratch, may_share, .. } = batch;
+        let Batch { direction, count, input, output, scratch, may_share: parallel, .. } = batch;
         let (first, orientation, last) = match direction {
             Direction::Forward => (&self.right, self.orientation, &self.left),
             Direction::Transpose => (&self.left, self.orientation.reversed(), &self.right),
         };
         match (&first.factor, &last.factor) {
             (Some(walk), None) if self.is_bare() => {
-                return walk.apply(first.direction, (input, 0), output, scratch, may_share);
+                return walk.apply(first.direction, (input, 0), output, scratch, parallel);
             }
             (None, Some(walk)) if self.is_bare() => {
                 return walk.apply(
@@ -207,7 +207,7 @@ impl<T: Real> Operator<T> for RealMatrix<T> {
                     (input, 0),
                     output,
                     scratch,
-                    may_share,
+                    parallel,
                 );
             }
             _ => {}
@@ -220,7 +220,7 @@ impl<T: Real> Operator<T> for RealMatrix<T> {
             let (before, after) = (&mut before[..xs.len()], &mut after[..ys.len()]);
             following -= xs.len();
             let from = first.factor.as_ref().map_or(xs, |walk| {
-                walk.apply(first.direction, (xs, following), before, scratch, may_share);
+                walk.apply(first.direction, (xs, following), before, scratch, parallel);
                 before
             });
             let to = if last.factor.is_some() { &mut *after } else { &mut *ys };
@@ -228,7 +228,7 @@ impl<T: Real> Operator<T> for RealMatrix<T> {
                 self.middle.apply(self.simd, orientation, x, y, scratch);
             }
             if let Some(walk) = &last.factor {
-                walk.apply(last.direction.reversed(), (after, 0), ys, scratch, may_share);
+                walk.apply(last.direction.reversed(), (after, 0), ys, scratch, parallel);
             }
         }
     }

@@ -15,9 +15,9 @@ pub const SUM_LENGTH: usize = 1024;
 const BLOCK: usize = 1 << 26;
 
 /// Fewer multiplications than this are done before another thread would wake up.
-const LEAST_SHARE: usize = 1 << 18;
+const LEAST_PARALLEL: usize = 1 << 18;
 
-/// A side that is longer than this is worth sharing, even if the other two are tiny.
+/// A side that is longer than this is worth several threads, even if the other two are tiny.
 const LONG_SIDE: usize = 1 << 12;
 
 fn blocked<T: Real + RealField>(
@@ -28,14 +28,14 @@ fn blocked<T: Real + RealField>(
 ) {
     let (rows, cols, inner) = (to.nrows(), to.ncols(), a.ncols());
     let (work, longest) = (rows.saturating_mul(cols).saturating_mul(inner), rows.max(cols));
-    let is_shared = work > LEAST_SHARE;
+    let is_parallel = work > LEAST_PARALLEL;
     // Single precision has no digits to spare, and a small result is cheap to add once more.
     let most = if size_of::<T>() == 4 && rows * cols <= SUM_LENGTH { 128 } else { SUM_LENGTH };
-    if inner <= most && work <= BLOCK && !(is_shared && longest > LONG_SIDE) {
+    if inner <= most && work <= BLOCK && !(is_parallel && longest > LONG_SIDE) {
         return matmul(to, accum, a, b, factor, Par::Seq);
     }
     let both = |first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)| {
-        if is_shared {
+        if is_parallel {
             join(first, second);
         } else {
             first();

@@ -76,10 +76,11 @@ fn square_svd(a: MatRef<'_, f64>) -> Result<Factors, NoConvergence> {
     let attempt = |recursion_threshold| {
         let (params, thin) = (SvdParams { recursion_threshold, ..usual }, ComputeSvdVectors::Thin);
         let (mut s, mut u, mut v) = (Diag::zeros(n), Mat::zeros(n, n), Mat::zeros(n, n));
-        let mut room =
+        let mut buffer =
             MemBuffer::new(svd::svd_scratch::<f64>(n, n, thin, thin, threads, params.into()));
-        let (left, right, room) = (Some(u.as_mut()), Some(v.as_mut()), MemStack::new(&mut room));
-        svd::svd(a.as_ref(), s.as_mut(), left, right, threads, room, params.into()).ok()?;
+        let (left, right, buffer) =
+            (Some(u.as_mut()), Some(v.as_mut()), MemStack::new(&mut buffer));
+        svd::svd(a.as_ref(), s.as_mut(), left, right, threads, buffer, params.into()).ok()?;
         let factors = Factors { u, values: s.column_vector().iter().copied().collect(), v };
         factors.fits(a.as_ref()).then_some(factors)
     };
@@ -118,9 +119,9 @@ pub fn symmetric_eigenvalues(a: MatRef<'_, f64>) -> Result<Vec<f64>, NoConvergen
     let mut lower = Mat::from_fn(n, n, |i, j| if i >= j { a[(i, j)] } else { 0.0 });
     let power = normalize(&mut lower)?;
     let (vectors, params) = (ComputeEigenvectors::No, Default::default());
-    let mut room = MemBuffer::new(self_adjoint_evd_scratch::<f64>(n, vectors, threads, params));
+    let mut buffer = MemBuffer::new(self_adjoint_evd_scratch::<f64>(n, vectors, threads, params));
     let mut s = Diag::zeros(n);
-    self_adjoint_evd(lower.as_ref(), s.as_mut(), None, threads, MemStack::new(&mut room), params)
+    self_adjoint_evd(lower.as_ref(), s.as_mut(), None, threads, MemStack::new(&mut buffer), params)
         .map_err(|_| NoConvergence)?;
     let values: Vec<f64> = s.column_vector().iter().copied().collect();
 

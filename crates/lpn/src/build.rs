@@ -3,7 +3,7 @@
 //! This file defines matrices.
 
 use trapmat_field::internal::{
-    Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, noise_bytes, sum,
+    Builder, Map, Planned, Rates, SLAB_BYTES, SLAB_ROWS, Sample, dense_bytes, noise_bytes, sum,
     transposed,
 };
 use trapmat_field::{Field, Result, Seed};
@@ -26,10 +26,10 @@ impl Planned for LpnSpec {
                 Some(LpnLevel::Blocks { .. }) => 0,
                 None => dense_bytes(entry_bits, layer.cols),
             };
-            let tiles = layer.total(|height| height.div_ceil(TILE_ROWS));
-            layer.rows().saturating_mul(row).saturating_add(tiles.saturating_mul(TILE_BYTES))
+            let slabs = layer.total(|height| height.div_ceil(SLAB_ROWS));
+            layer.rows().saturating_mul(row).saturating_add(slabs.saturating_mul(SLAB_BYTES))
         });
-        bytes.fold(TILE_BYTES, u64::saturating_add)
+        bytes.fold(SLAB_BYTES, u64::saturating_add)
     }
 
     fn count_operations(&self) -> u64 {

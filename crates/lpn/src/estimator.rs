@@ -26,7 +26,7 @@ pub enum Attack {
     Stern,
     /// Lee–Brickell with at most one error, where a Toeplitz code makes the linear algebra quadratic.
     Structured,
-    /// Allow two to four errors in the guess, try the places of all but two, and solve for the
+    /// Allow two to four errors in the guess, try the indices of all but two, and solve for the
     /// values. Over a large field that is far cheaper than trying them. GF(2) has no values to
     /// solve for, so there it is Lee–Brickell.
     SolvedValues,
@@ -242,8 +242,8 @@ impl Code {
         operations + log2(bits)
     }
 
-    /// With `p` errors among the `k` guessed places and none in 8 more. Those 8 checks show the last
-    /// two errors as equal projective points, so a guess takes one sort for each `p − 2` places.
+    /// With `p` errors among the `k` guessed indices and none in 8 more. Those 8 checks show the last
+    /// two errors as equal projective points, so a guess takes one sort for each `p − 2` indices.
     /// The `count` problems share the elimination, and nothing else.
     fn solved_values(&self, count: f64) -> f64 {
         let Self { n, k, w, bits, .. } = *self;
@@ -269,11 +269,11 @@ impl Code {
     /// With `p` errors in each half, and the best number `l` of positions to match on.
     fn stern(&self, p: f64, elimination: f64) -> f64 {
         let Self { n, k, w, bits, nonzero_bits } = *self;
-        let (places, rest) = (choose((k / 2.0).floor(), p), w - 2.0 * p);
-        if places < 0.0 || rest < 0.0 {
+        let (indices, rest) = (choose((k / 2.0).floor(), p), w - 2.0 * p);
+        if indices < 0.0 || rest < 0.0 {
             return f64::INFINITY;
         }
-        let list = places + p * nonzero_bits;
+        let list = indices + p * nonzero_bits;
         let cost = |l: f64| {
             let (lists, matches) = (list + 1.0, 2.0 * list - l * bits);
             if bits > 1.0 {
@@ -282,13 +282,13 @@ impl Code {
                 let elimination = log2((n - k) * (n - k) * (n + k) / 2.0);
                 // The published model counts `log q` bit operations for each of these. Leaving that
                 // factor out, and some smaller ones, scores the attack a few bits lower: the safe side.
-                let guesses = self.guesses(choose(n - k - l, rest) + 2.0 * places);
+                let guesses = self.guesses(choose(n - k - l, rest) + 2.0 * indices);
                 return guesses + plus(elimination, work) - log2(bits);
             }
             // One systematic form serves until a window of `l` positions has no noise.
             let windows =
                 log2(exp2(choose(n - k, rest) - choose(n - k - l, rest)).floor().max(1.0));
-            let guesses = self.guesses(choose(n - k, rest) + 2.0 * places);
+            let guesses = self.guesses(choose(n - k, rest) + 2.0 * indices);
             guesses + plus(elimination, plus(lists, matches) + windows) + log2(n)
         };
         let balanced = (list / bits).round();

@@ -29,13 +29,15 @@ mod census;
 mod cost;
 mod estimator;
 mod hardness;
+mod level;
 mod plan;
 mod planner;
 mod spec;
 mod toeplitz;
 
 pub use estimator::{Attack, Instance};
-pub use plan::{LpnLevel, LpnPlan};
+pub use level::LpnLevel;
+pub use plan::LpnPlan;
 pub use spec::LpnSpec;
 pub use toeplitz::{ToeplitzLpnSpec, ToeplitzPlan};
 #[cfg(feature = "ark")]

@@ -28,20 +28,20 @@ fn generator(is_dense: bool, n: usize, k: usize, seed: u64) -> Result<Generator>
     Ok(Box::new(spec.build(Gf2)?))
 }
 
-/// For each number of spare bits, the share of erasure patterns that leave just one message.
+/// For each number of spare bits, the fraction of erasure patterns that leave just one message.
 fn decoded(is_dense: bool, n: usize, k: usize, seeds: u64) -> Result<[f64; SPARE.len()]> {
-    let mut shares = [0.0; SPARE.len()];
+    let mut fractions = [0.0; SPARE.len()];
     for seed in 0..seeds {
         let (code, message) = (
             generator(is_dense, n, k, seed)?,
             random(Gf2, 1, k, seed + 99).into_matrix().into_vec(),
         );
         let (word, rows) = (code.apply(&message)?, code.to_dense()?);
-        let mut places: Vec<usize> = (0..n).collect();
+        let mut indices: Vec<usize> = (0..n).collect();
         for pattern in 0..PATTERNS {
-            shuffle(&mut stream(&seed.into(), "erasures", pattern), &mut places);
-            for (share, spare) in shares.iter_mut().zip(SPARE) {
-                let kept = &places[..k + spare];
+            shuffle(&mut stream(&seed.into(), "erasures", pattern), &mut indices);
+            for (fraction, spare) in fractions.iter_mut().zip(SPARE) {
+                let kept = &indices[..k + spare];
                 let system = DenseMatrix::from_words(
                     Gf2,
                     kept.len(),
@@ -53,12 +53,12 @@ fn decoded(is_dense: bool, n: usize, k: usize, seeds: u64) -> Result<[f64; SPARE
                         Packed::get(&word, kept[i])
                     })?;
                     assert_eq!(system.solve(bits.as_matrix().row(0))?, message);
-                    *share += 1.0 / (seeds as usize * PATTERNS) as f64;
+                    *fraction += 1.0 / (seeds as usize * PATTERNS) as f64;
                 }
             }
         }
     }
-    Ok(shares)
+    Ok(fractions)
 }
 
 fn theory() -> [f64; SPARE.len()] {
@@ -86,11 +86,11 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Each share is within four standard errors, so a uniform code fails once in 5000 times.
+/// Each fraction is within four standard errors, so a uniform code fails once in 5000 times.
 #[test]
 fn it_decodes_as_often_as_a_uniform_code() {
-    let shares = decoded(false, 8192, 1024, 5).unwrap();
-    for (share, p) in shares.into_iter().zip(theory()) {
-        assert!((share - p).abs() < 4.0 * (p * (1.0 - p) / 50.0).sqrt(), "{shares:?}");
+    let fractions = decoded(false, 8192, 1024, 5).unwrap();
+    for (fraction, p) in fractions.into_iter().zip(theory()) {
+        assert!((fraction - p).abs() < 4.0 * (p * (1.0 - p) / 50.0).sqrt(), "{fractions:?}");
     }
 }

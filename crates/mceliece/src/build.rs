@@ -3,7 +3,7 @@
 //! This file defines matrices.
 
 use trapmat_field::internal::{
-    Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, transposed,
+    Builder, Map, Planned, Rates, SLAB_BYTES, SLAB_ROWS, Sample, dense_bytes, transposed,
 };
 use trapmat_field::{Field, Result, Seed};
 
@@ -46,10 +46,10 @@ impl Planned for McElieceSpec {
 
     fn bytes(&self, entry_bits: u64) -> u64 {
         let dense = |rows: usize, cols| {
-            let tiles = rows.div_ceil(TILE_ROWS) as u64;
+            let slabs = rows.div_ceil(SLAB_ROWS) as u64;
             dense_bytes(entry_bits, cols)
                 .saturating_mul(rows as u64)
-                .saturating_add(tiles * TILE_BYTES)
+                .saturating_add(slabs * SLAB_BYTES)
         };
         let bytes = |level| self.construction_at(level).bytes(level, self.field(), entry_bits);
         let shared = self.plan().iter().map(|&level| bytes(level).1);

@@ -15,14 +15,14 @@ pub(crate) fn sampler<F: Field>(builder: Builder<F>, level: McElieceLevel) -> Sa
     Box::new(move |seed| {
         let rng = &mut stream(seed, "code", 0);
         let columns: Vec<_> = (0..n).map(|_| f.sample(rng)).collect();
-        let (scales, places): (Vec<_>, _) =
+        let (scales, indices): (Vec<_>, _) =
             ((0..n).map(|_| nonzero(f, rng)).collect(), permutation(rng, n));
         let block = |i: usize| {
             Ok(circulant(&[&columns[i * k + 1..(i + 1) * k], &columns[i * k..][..k]].concat()))
         };
-        let values = places.iter().map(|&at| scales[at as usize]).collect();
+        let values = indices.iter().map(|&at| scales[at as usize]).collect();
         builder.product(
-            builder.scaled_permutation(places, values),
+            builder.scaled_permutation(indices, values),
             builder.stack(n, k, block).expect("no block fails"),
         )
     })

@@ -41,11 +41,11 @@ pub(crate) fn sampler<W: Word, E: Encoder<W> + 'static>(
     Box::new(move |seed| Box::new(Generator(level, sample(seed))))
 }
 
-/// For each entry of a word, the place in the codeword that it is taken from.
+/// For each entry of a word, the index in the codeword that it is taken from.
 pub(crate) fn permutation(rng: &mut impl Rng, length: usize) -> Vec<u32> {
-    let mut places: Vec<u32> = (0..length as u32).collect();
-    shuffle(rng, &mut places);
-    places
+    let mut indices: Vec<u32> = (0..length as u32).collect();
+    shuffle(rng, &mut indices);
+    indices
 }
 
 struct Generator<E>(McElieceLevel, E);

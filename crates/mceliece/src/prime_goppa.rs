@@ -18,7 +18,7 @@ struct PrimeGoppa<F: Field, A> {
     tree: Tree<F, A>,
     /// `4·(1 − αᵢ^D)/g(αᵢ)`.
     weights: Vec<Quartics<F::Word>>,
-    places: Vec<u32>,
+    indices: Vec<u32>,
 }
 
 pub(crate) fn sampler<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
@@ -76,19 +76,19 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> PrimeGoppa<F, A> {
             *factor = ring.plus(constant(0.into()), 4.into(), factor);
         }
         ring.multiply::<false>(&ring.inverses(&values)?, &spare, &mut values);
-        Some(Self { tree, weights: values, places: permutation(rng, rows * LANES) })
+        Some(Self { tree, weights: values, indices: permutation(rng, rows * LANES) })
     }
 
     /// A table, and two more of its size.
     fn split<'a>(&self, scratch: &'a mut [F::Word]) -> [&'a mut [Quartics<F::Word>]; 2] {
-        let room = aligned(scratch, 3 * DEGREE * self.places.len()).0;
-        room.as_chunks_mut().0.as_chunks_mut().0.split_at_mut(self.weights.len()).into()
+        let buffer = aligned(scratch, 3 * DEGREE * self.indices.len()).0;
+        buffer.as_chunks_mut().0.as_chunks_mut().0.split_at_mut(self.weights.len()).into()
     }
 }
 
 impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for PrimeGoppa<F, A> {
     fn scratch_len(&self) -> usize {
-        alignment_slack::<F::Word>() + 3 * DEGREE * self.places.len()
+        alignment_slack::<F::Word>() + 3 * DEGREE * self.indices.len()
     }
 
     fn encode(&self, message: &[F::Word], word: &mut [F::Word], scratch: &mut [F::Word]) {
@@ -96,7 +96,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for PrimeGoppa<F,
         spread(message, table);
         self.tree.evaluate(table, spare);
         ring.multiply::<false>(&self.weights, table, spare);
-        for (y, at) in word.iter_mut().zip(self.places.iter().map(|&at| at as usize)) {
+        for (y, at) in word.iter_mut().zip(self.indices.iter().map(|&at| at as usize)) {
             *y = ring.arithmetic.add(*y, spare[at / LANES][0][at % LANES]);
         }
     }
@@ -109,7 +109,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Encoder<F::Word> for PrimeGoppa<F,
     ) {
         let (ring, [table, spare]) = (&self.tree.ring, self.split(scratch));
         spare[..table.len()].fill(constant(0.into()));
-        for (&x, at) in word.iter().zip(self.places.iter().map(|&at| at as usize)) {
+        for (&x, at) in word.iter().zip(self.indices.iter().map(|&at| at as usize)) {
             spare[at / LANES][0][at % LANES] = x;
         }
         ring.multiply::<false>(&self.weights, spare, table);
@@ -157,7 +157,7 @@ mod tests {
         let ring = Ring { field: f, arithmetic, transform, non_square: non_square(f) };
         let generator = builder.finish(sampler(ring.clone(), level)(&seed), false);
         let rng = &mut stream(&seed, "code", 0);
-        let ((points, g), places) = (draw(f, level, rng), permutation(rng, 128));
+        let ((points, g), indices) = (draw(f, level, rng), permutation(rng, 128));
 
         // The steps of Horner's rule are the quotient by `x − α`, and then the value.
         let horner = |leading: u32, coefficients: &[u32], point: &Quartics<u32>| {
@@ -176,7 +176,7 @@ mod tests {
         };
         let message: Vec<u32> = (0..20).map(|_| f.sample(rng)).collect();
         let (mut word, mut checks) = (Vec::new(), Vec::new());
-        for at in places.into_iter().map(|at| at as usize) {
+        for at in indices.into_iter().map(|at| at as usize) {
             let (point, lane) = (&points[at / LANES], at % LANES);
             let value = over_g(&horner(0, &message, point)[5], point);
             let conjugates = (0..4).map(|i| ring.power(&value, 7681_usize.pow(i)));

@@ -24,7 +24,7 @@ struct QuasiCyclic<W, A> {
     rows: usize,
     /// `rows` of them for each circulant.
     products: Vec<Twisted<W>>,
-    places: Vec<u32>,
+    indices: Vec<u32>,
     /// The scale of each entry of the codeword, and its hint.
     scales: [Vec<W>; 2],
 }
@@ -53,7 +53,7 @@ pub(crate) fn sampler<F: Field<Layout = Plain>, A: Arithmetic<Word = F::Word>>(
             rows,
             products: all,
             scales: [scales, hints],
-            places: permutation(rng, length),
+            indices: permutation(rng, length),
         }
     })
 }
@@ -72,17 +72,17 @@ impl<W: Word, A: Arithmetic<Word = W>> QuasiCyclic<W, A> {
         );
     }
 
-    /// Room for a message and for a codeword, both zero.
+    /// Buffers for a message and for a codeword, both zero.
     fn split<'a>(&self, scratch: &'a mut [W]) -> [&'a mut [Lanes<W>]; 2] {
-        let room = aligned(scratch, self.rows * LANES + self.places.len()).0;
-        room.fill(0.into());
-        room.as_chunks_mut().0.split_at_mut(self.rows).into()
+        let buffer = aligned(scratch, self.rows * LANES + self.indices.len()).0;
+        buffer.fill(0.into());
+        buffer.as_chunks_mut().0.split_at_mut(self.rows).into()
     }
 }
 
 impl<W: Word, A: Arithmetic<Word = W>> Encoder<W> for QuasiCyclic<W, A> {
     fn scratch_len(&self) -> usize {
-        alignment_slack::<W>() + self.rows * LANES + self.places.len()
+        alignment_slack::<W>() + self.rows * LANES + self.indices.len()
     }
 
     fn encode(&self, message: &[W], word: &mut [W], scratch: &mut [W]) {
@@ -97,13 +97,13 @@ impl<W: Word, A: Arithmetic<Word = W>> Encoder<W> for QuasiCyclic<W, A> {
         self.scale(codeword);
         let (f, codeword) = (self.arithmetic, codeword.as_flattened());
         let groups =
-            word.as_chunks_mut::<LANES>().0.iter_mut().zip(self.places.as_chunks::<LANES>().0);
+            word.as_chunks_mut::<LANES>().0.iter_mut().zip(self.indices.as_chunks::<LANES>().0);
         on!(
             f,
-            for (y, places) in groups {
-                read_ahead(places);
+            for (y, indices) in groups {
+                read_ahead(indices);
                 let mut x = *y;
-                x.iter_mut().zip(places).for_each(|(x, &at)| *x = codeword[at as usize]);
+                x.iter_mut().zip(indices).for_each(|(x, &at)| *x = codeword[at as usize]);
                 *y = f.add_lanes(y, &x);
             }
         );
@@ -112,11 +112,11 @@ impl<W: Word, A: Arithmetic<Word = W>> Encoder<W> for QuasiCyclic<W, A> {
     fn encode_transposed(&self, word: &[W], message: &mut [W], scratch: &mut [W]) {
         let [values, codeword] = self.split(scratch);
         let entries = codeword.as_flattened_mut();
-        for (x, places) in
-            word.as_chunks::<LANES>().0.iter().zip(self.places.as_chunks::<LANES>().0)
+        for (x, indices) in
+            word.as_chunks::<LANES>().0.iter().zip(self.indices.as_chunks::<LANES>().0)
         {
-            read_ahead(places);
-            x.iter().zip(places).for_each(|(&x, &at)| entries[at as usize] = x);
+            read_ahead(indices);
+            x.iter().zip(indices).for_each(|(&x, &at)| entries[at as usize] = x);
         }
         self.scale(codeword);
         for (products, part) in self.products.chunks(self.rows).zip(codeword.chunks_mut(self.rows))

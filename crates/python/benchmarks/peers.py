@@ -93,8 +93,8 @@ def report() -> str:
     rows += projections(
         "project 4000×16384 float32 to 1024", dense, 1024, ["GaussianRandomProjection"]
     )
-    places = rng.integers(0, 100_000, 2_000_000, np.int32), np.arange(0, 2_000_001, 100, np.int32)
-    sparse = csr_array((rng.standard_normal(2_000_000), *places), shape=(20_000, 100_000))
+    indices = rng.integers(0, 100_000, 2_000_000, np.int32), np.arange(0, 2_000_001, 100, np.int32)
+    sparse = csr_array((rng.standard_normal(2_000_000), *indices), shape=(20_000, 100_000))
     sparse.sum_duplicates()
     both = ["GaussianRandomProjection", "SparseRandomProjection"]
     rows += projections(

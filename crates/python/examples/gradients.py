@@ -38,10 +38,10 @@ def sparse_signs(gradients: np.ndarray, dim: int, entries: int) -> np.ndarray:
     for left in range(0, gradients.shape[1], BLOCK):
         block = torch.from_numpy(np.array(gradients[:, left : left + BLOCK]))
         for _ in range(entries):
-            places = torch.from_numpy(
+            indices = torch.from_numpy(
                 rng.integers(0, 2 * dim, block.shape[1], np.uint16).astype(np.int64)
             )
-            sums.scatter_add_(1, places.expand_as(block), block)
+            sums.scatter_add_(1, indices.expand_as(block), block)
     return (sums[:, :dim] - sums[:, dim:]).numpy() / entries**0.5
 
 

@@ -15,7 +15,7 @@ use crate::runtime::{run, stoppable};
 type Shared<W> = Arc<dyn Operator<W>>;
 
 /// Fewer operations than this are over before a thread of the pool would wake up.
-const LEAST_SHARE: u64 = 1 << 22;
+const LEAST_PARALLEL: u64 = 1 << 22;
 
 /// Fewer than this are not worth handing the GIL over and waiting to get it back.
 const LEAST_RELEASE: u64 = 1 << 16;
@@ -101,7 +101,7 @@ impl Chain {
         mut ys: ViewMut<'_, W>,
     ) -> Result<()> {
         let count = ys.rows();
-        if self.cost.saturating_mul(count as u64) < LEAST_SHARE
+        if self.cost.saturating_mul(count as u64) < LEAST_PARALLEL
             && let (Some(xs), Some(ys)) = (xs.and_then(|xs| xs.as_slice()), ys.as_mut_slice())
         {
             return self.multiply_here(py, direction, xs, ys, count);
@@ -150,7 +150,7 @@ impl Chain {
     ) -> Result<Option<Bound<'py, PyAny>>> {
         let is_real = self.factors.iter().all(|(leaf, _)| leaf.get().key.field().is_none());
         let is_plain = x.cast_exact::<numpy::PyUntypedArray>().is_ok_and(|x| x.is_aligned());
-        if !(is_real && is_plain && self.cost < LEAST_SHARE) {
+        if !(is_real && is_plain && self.cost < LEAST_PARALLEL) {
             return Ok(None);
         }
         if let Ok(x) = x.cast::<PyArray1<f32>>() {

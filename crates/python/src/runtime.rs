@@ -1,7 +1,7 @@
 //! Threads, Ctrl-C and the memory limit.
 //!
 //! rayon's global pool would hang in a forked child, whose copy of it has no threads. So all work
-//! that may share runs in a pool of our own, which is made again in each process.
+//! that may be parallel runs in a pool of our own, which is made again in each process.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};

@@ -1,6 +1,6 @@
 //! `det A = det(R·A) / det R`, by a vote over many masks `R`.
 //!
-//! Each vote's expected share is at least `3ε/2` from the line that decides it, so by Hoeffding's
+//! Each vote's expected fraction is at least `3ε/2` from the line that decides it, so by Hoeffding's
 //! inequality `t` rounds cross the line with probability below `e^(−9tε²/2)`.
 //!
 //! An oracle may remember its calls, and `R·A` is far from uniform when `A` is singular. So it is
@@ -89,11 +89,11 @@ impl<M> Reducer<M> {
             let r = run.mask(n, n)?;
             let product = DenseMatrix::new(f, r.mul_right(a.as_matrix())?)?;
             let mut matrix = DenseMatrix::new(f, r.to_dense()?)?;
-            // A round's check comes at a random place in the next, so that no oracle passes it by
+            // A round's check comes at a random point in the next, so that no oracle passes it by
             // lagging a fixed number of calls behind.
-            let (place, mut answers) = (uniform_below(&mut run.rng, 3) as usize, [0.into(); 2]);
+            let (index, mut answers) = (uniform_below(&mut run.rng, 3) as usize, [0.into(); 2]);
             for (i, question) in [&product, &matrix].into_iter().enumerate() {
-                settle(due.take_if(|_| i == place), &mut rounds, &mut ask);
+                settle(due.take_if(|_| i == index), &mut rounds, &mut ask);
                 answers[i] = ask(question);
             }
             settle(due.take(), &mut rounds, &mut ask);
@@ -118,18 +118,18 @@ impl<M> Reducer<M> {
     }
 }
 
-fn share<W>(rounds: &[Round<W>], test: impl Fn(&Round<W>) -> bool) -> f64 {
+fn fraction<W>(rounds: &[Round<W>], test: impl Fn(&Round<W>) -> bool) -> f64 {
     rounds.iter().filter(|round| test(round)).count() as f64 / rounds.len() as f64
 }
 
 /// Whether about as many masks got the answer zero as are singular. Over a small field, this refuses
 /// an oracle that is right on invertible matrices only.
 fn finds_singular_masks<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) -> bool {
-    let zeros = share(rounds, |round| round.mask == 0.into());
+    let zeros = fraction(rounds, |round| round.mask == 0.into());
     (zeros - singular_at(&f.id(), n)).abs() < 1.0 - determinant_threshold(f) + epsilon / 2.0
 }
 
-/// The right ratio has a share of `1/2 + 2ε`. For a singular matrix, no nonzero one has `1/2 − ε`.
+/// The right ratio has a fraction of `1/2 + 2ε`. For a singular matrix, no nonzero one has `1/2 − ε`.
 fn general<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) -> Option<F::Word> {
     let line = 0.5 + epsilon / 2.0;
     let ratio = |round: &Round<F::Word>| {
@@ -142,16 +142,18 @@ fn general<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) ->
             _ => (leader, if next == leader { lead + 1 } else { lead - 1_u32 }),
         });
     let value =
-        if share(rounds, |round| ratio(round) == leader) > line { leader } else { 0.into() };
-    let is_consistent = share(rounds, |round| round.mask != 0.into() && round.is_consistent) > line;
+        if fraction(rounds, |round| ratio(round) == leader) > line { leader } else { 0.into() };
+    let is_consistent =
+        fraction(rounds, |round| round.mask != 0.into() && round.is_consistent) > line;
     (is_consistent && finds_singular_masks(f, n, epsilon, rounds)).then_some(value)
 }
 
-/// The two answers differ in a share below `2(1 − q₂)/3 − 2ε` for an invertible matrix, and above
+/// The two answers differ in a fraction below `2(1 − q₂)/3 − 2ε` for an invertible matrix, and above
 /// `2(1 − q₂)/3 + ε` for a singular one.
 fn binary<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) -> Option<F::Word> {
     let line = 2.0 * (1.0 - singular_probability(f)) / 3.0 - epsilon / 2.0;
     let is_plausible = finds_singular_masks(f, n, epsilon, rounds)
-        && share(rounds, |round| !round.is_consistent) < line;
-    is_plausible.then(|| u8::from(share(rounds, |round| round.mask != round.masked) < line).into())
+        && fraction(rounds, |round| !round.is_consistent) < line;
+    is_plausible
+        .then(|| u8::from(fraction(rounds, |round| round.mask != round.masked) < line).into())
 }

@@ -1,5 +1,5 @@
 //! One bit for each entry, after a rotation, for nearest-neighbour search. The last 100 rows are the
-//! queries. Recall is the share of a query's 10 nearest by angle among its 50 nearest by bits.
+//! queries. Recall is the fraction of a query's 10 nearest by angle among its 50 nearest by bits.
 //!
 //! `cargo run --release -p trapmat-sketch --example quantize -- DATA.npy`
 

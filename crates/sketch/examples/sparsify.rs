@@ -119,7 +119,7 @@ impl Graph {
         })
     }
 
-    /// The share of the edges that is kept, and the error.
+    /// The fraction of the edges that is kept, and the error.
     fn compare(&self) -> Result<[Comparison; 2]> {
         let kept = Comparison::new(|source, seed| {
             Ok(self.sparsify(source, seed)?.len() as f64 / self.edges.len() as f64)

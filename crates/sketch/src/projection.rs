@@ -1,22 +1,14 @@
 //! Johnson–Lindenstrauss projection: a Gaussian matrix of variance `1/dim`.
 
-use trapmat_haar::{Error, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed};
-
-/// The dimension `⌈4·ln(points) / (ε²/2 − ε³/3)⌉`, at which a projection can keep every squared
-/// distance among the points within a factor of `1 ± ε`.
-///
-/// ```
-/// assert_eq!(trapmat_sketch::johnson_lindenstrauss_dimension(1_000_000, 0.5)?, 664);
-/// # Ok::<(), trapmat_sketch::Error>(())
-/// ```
-///
-/// # Errors
-/// Unless `epsilon` is between 0 and 1.
-pub fn johnson_lindenstrauss_dimension(points: usize, epsilon: f64) -> Result<usize> {
-    trapmat_haar::johnson_lindenstrauss_dimension(points, epsilon)
-}
+use trapmat_haar::{
+    Error, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed,
+    johnson_lindenstrauss_dimension,
+};
 
 /// A map to fewer dimensions that keeps lengths on average, and its way back.
+///
+/// It only wraps [`RealSpec::projection`] on the default walk. New code should call that, which can
+/// also take the faster woven walk.
 ///
 /// ```
 /// use trapmat_sketch::Projection;

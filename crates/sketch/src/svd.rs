@@ -91,7 +91,7 @@ fn check_rank((rows, cols): (usize, usize), rank: usize) -> Result<usize> {
     ))
 }
 
-/// The `rank` largest singular values of `a`, with their vectors.
+/// The short form of [`randomized_svd_of`], for a dense [`Matrix`] and with no memory limit of its own.
 ///
 /// ```
 /// use trapmat_sketch::{Matrix, SvdOptions, randomized_svd};
@@ -103,19 +103,18 @@ fn check_rank((rows, cols): (usize, usize), rank: usize) -> Result<usize> {
 /// ```
 ///
 /// # Errors
-/// If `rank` is 0 or more than the shorter side, an entry is not finite, or the largest
-/// singular value overflows `T`.
+/// As for [`randomized_svd_of`].
 pub fn randomized_svd<T: Real>(
     a: &Matrix<T>,
     rank: usize,
     options: &SvdOptions,
     seed: impl Into<Seed>,
 ) -> Result<Svd<T>> {
-    seeded(a.into(), rank, options, seed.into(), &Options::new())
+    randomized_svd_of(a, rank, options, seed, &Options::new().with_max_memory(u64::MAX))
 }
 
-/// As [`randomized_svd`], for a view, sparse rows or an operator, under a memory limit. The input
-/// is never copied or made dense.
+/// The `rank` largest singular values of `a`, with their vectors. `a` may be a matrix, a view, sparse
+/// rows or an operator, and is never copied or made dense.
 ///
 /// ```
 /// use trapmat_sketch::{Options, SparseRows, SvdOptions, randomized_svd_of};
@@ -127,7 +126,8 @@ pub fn randomized_svd<T: Real>(
 /// ```
 ///
 /// # Errors
-/// Also if [`SvdOptions::memory`] passes the limit.
+/// If `rank` is 0 or more than the shorter side, an entry is not finite, the largest singular value
+/// overflows `T`, or [`SvdOptions::memory`] passes the limit.
 pub fn randomized_svd_of<'a, T: Real>(
     a: impl Into<Source<'a, T>>,
     rank: usize,
@@ -136,20 +136,9 @@ pub fn randomized_svd_of<'a, T: Real>(
     options: &Options,
 ) -> Result<Svd<T>> {
     let a = a.into();
-    check_rank(a.shape(), rank)?;
+    let size = check_rank(a.shape(), rank)?.min(rank.saturating_add(effort.oversampling));
     let needed = effort.memory(a.shape().0, a.shape().1, rank);
     check_memory("the SVD", needed.into(), options.max_memory)?;
-    seeded(a, rank, effort, seed.into(), options)
-}
-
-fn seeded<T: Real>(
-    a: Source<'_, T>,
-    rank: usize,
-    effort: &SvdOptions,
-    seed: Seed,
-    options: &Options,
-) -> Result<Svd<T>> {
-    let size = check_rank(a.shape(), rank)?.min(rank.saturating_add(effort.oversampling));
     // Only the span of the rows matters, and a Gaussian matrix has the same span at twice the cost.
     factor(
         a,
@@ -159,7 +148,7 @@ fn seeded<T: Real>(
     )
 }
 
-/// As [`randomized_svd`], with the caller's random matrix. Its rows set the oversampling.
+/// As [`randomized_svd_of`], with the caller's random matrix, for comparing matrices. Its rows set the oversampling.
 ///
 /// # Errors
 /// Also unless `sketch` has the columns of `a`, and from `rank` rows to the shorter side of `a`.

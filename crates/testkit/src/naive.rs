@@ -3,7 +3,7 @@
 use trapmat_field::internal::{fill_uniform, stream};
 use trapmat_field::{Field, FieldOperator, Layout, Operator, Seed};
 
-/// One element in each place, whatever the field's layout.
+/// One element at each index, whatever the field's layout.
 pub type Table<F> = Vec<Vec<<F as Field>::Word>>;
 
 /// The uniform matrix of a seed: each 1024 rows come from a generator of their own.

@@ -20,16 +20,16 @@ pub(super) fn pooled(entries: &[f64], law: &Law, report: &mut Report) {
 
     // Finer bins than these would see the rounding of an f32.
     let (mut coarse, mut fine) = (vec![0; 16], vec![0; (count / 8).clamp(2, 1 << 17)]);
-    let (mut tiny, share) = (0, (16.0 / count as f64).max(1e-5));
+    let (mut tiny, fraction) = (0, (16.0 / count as f64).max(1e-5));
     for &x in entries {
         let smaller = 1.0 - law.tail(x);
-        tiny += usize::from(smaller < share);
+        tiny += usize::from(smaller < fraction);
         for bins in [&mut coarse, &mut fine] {
             let bin = ((smaller * bins.len() as f64) as usize).min(bins.len() - 1);
             bins[bin] += 1;
         }
     }
-    report.add("entries near zero", "", score::poisson(tiny, share * count as f64));
+    report.add("entries near zero", "", score::poisson(tiny, fraction * count as f64));
     report.add("histogram", "", score::uneven(&coarse));
     report.add("entries on a grid", "", score::uneven(&fine));
 }

@@ -80,8 +80,8 @@ impl Spectrum {
         Ok(Self { values, limit: Limit::Circle, excess: 0.0 })
     }
 
-    /// The share of the limit law that lies above `x`.
-    fn share_above(&self, x: f64) -> f64 {
+    /// The fraction of the limit law that lies above `x`.
+    fn fraction_above(&self, x: f64) -> f64 {
         let theta = x.clamp(-1.0, 1.0).acos();
         let (sin, cos) = theta.sin_cos();
         let correction = match self.limit {
@@ -133,7 +133,8 @@ impl Spectrum {
         let k = self.values.len();
         let pair = if self.limit == Limit::Circle { 2.0 } else { 1.0 };
         let deviation = (pair * ((k as f64).ln() + 2.0)).sqrt() / PI;
-        let gap = |(i, &x): (usize, &f64)| (i as f64 + 0.5 - k as f64 * self.share_above(x)).abs();
+        let gap =
+            |(i, &x): (usize, &f64)| (i as f64 + 0.5 - k as f64 * self.fraction_above(x)).abs();
         let widest = self.values.iter().rev().enumerate().map(gap).fold(0.0, f64::max);
         report.add("limit law", "", score::best_of((widest - pair / 2.0) / deviation, k));
         if self.limit != Limit::Circle {

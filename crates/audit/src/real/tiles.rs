@@ -109,8 +109,12 @@ fn spread(sums: &[f64], terms: usize) -> f64 {
     let (count, mean) = (sums.len() as f64, sums.iter().sum::<f64>() / sums.len() as f64);
     let squares = sums.iter().map(|sum| (sum - mean).powi(2)).sum::<f64>() / terms as f64;
     // A short sum has heavier tails than a normal variable, which is like having fewer of them.
-    let share = 1.0 / (1.0 + 6.0 / terms as f64);
-    if count < 2.0 { 0.0 } else { score::chi_squared(share * squares, share * (count - 1.0)).abs() }
+    let fraction = 1.0 / (1.0 + 6.0 / terms as f64);
+    if count < 2.0 {
+        0.0
+    } else {
+        score::chi_squared(fraction * squares, fraction * (count - 1.0)).abs()
+    }
 }
 
 /// The tests that take linear time, for entries of variance 1.

@@ -56,12 +56,12 @@ pub fn submatrices<F: Field>(m: &DenseMatrix<F>, report: &mut Report) -> Result<
             best_of(score, scores.len()),
         );
     }
-    // Disjoint tiles are independent, so too few singular ones show as well as too many.
+    // Disjoint squares are independent, so too few singular ones show as well as too many.
     for side in [2, 8].into_iter().filter(|&side| side <= short) {
         let (across, mut singular) = (m.cols() / side, 0);
         let count = (m.rows() / side * across).min(4096);
-        for tile in 0..count {
-            let corner = (tile / across * side, tile % across * side);
+        for square in 0..count {
+            let corner = (square / across * side, square % across * side);
             singular += usize::from(block(m, corner, side, side)?.rank()? < side);
         }
         let chance = -ln_probability(order(m), side, side, side).exp_m1();

@@ -27,7 +27,7 @@ const MOVE_COST: f64 = 30.0;
 const TERM_COST: f64 = 8.0;
 
 /// The words that one strip needs: its rows, its columns, and unit vectors or results.
-fn strip_room(shape: Shape) -> u128 {
+fn strip_len(shape: Shape) -> u128 {
     STRIP as u128 * (2 * shape.input as u128 + shape.output as u128) + 64
 }
 
@@ -41,7 +41,7 @@ pub fn strips_cost<T: Real, L: Layout<T>>(
     let shape = Shape::new(operator, direction, xs.rows());
     check_memory(
         "a strip",
-        strip_room(shape) * size_of::<T>() as u128,
+        strip_len(shape) * size_of::<T>() as u128,
         control.limit(operator.max_memory()),
     )
     .ok()?;
@@ -81,7 +81,7 @@ fn by_rows<T: Real, L: Layout<T>>(
     let (group, limit) =
         (operator.batch_width().clamp(1, shape.count), control.limit(operator.max_memory()));
     let per_task = shape.vectors_per_task(group);
-    let may_share = per_task == shape.count;
+    let parallel = per_task == shape.count;
     let mut tasks: Vec<_> = ys.bands(per_task).collect();
     for_each_chunk(&mut tasks, 1, |task, bands| {
         let mut input: Vec<T> = zeros("a dense row", group, shape.input, limit)?;
@@ -89,16 +89,16 @@ fn by_rows<T: Real, L: Layout<T>>(
         let mut scratch = zeros("scratch", 1, operator.scratch_len(group), limit)?;
         for (i, mut ys) in bands[0].view_mut().bands(group).enumerate() {
             control.check()?;
-            let part = Shape { count: ys.rows(), may_share, ..shape };
+            let part = Shape { count: ys.rows(), parallel, ..shape };
             let entries = (0..part.count).flat_map(|row| {
                 let stored = xs.row(task * per_task + i * group + row);
                 stored.map(move |(col, value)| (row * shape.input + col, value))
             });
-            entries.clone().for_each(|(place, value)| input[place] = input[place] + value);
+            entries.clone().for_each(|(index, value)| input[index] = input[index] + value);
             let output = &mut output[..part.count * part.output];
             part.run(operator, &input[..part.count * part.input], output, &mut scratch)?;
             ys.copy_from(View::row_major(output, part.count, part.output)?)?;
-            entries.for_each(|(place, _)| input[place] = T::from(0));
+            entries.for_each(|(index, _)| input[index] = T::from(0));
         }
         Ok(())
     })
@@ -132,10 +132,10 @@ fn by_strips<T: Real, L: Layout<T>>(
     for_each_chunk(&mut tasks, 1, |task, bands| {
         let len =
             STRIP * shape.input + group * (shape.input + shape.output) + alignment_slack::<T>();
-        let mut room = zeros("a strip", 1, len, limit)?;
+        let mut buffer = zeros("a strip", 1, len, limit)?;
         let mut scratch =
             zeros("scratch", usize::from(!is_large), operator.scratch_len(STRIP), limit)?;
-        let (columns, rest) = aligned(&mut room, STRIP * shape.input);
+        let (columns, rest) = aligned(&mut buffer, STRIP * shape.input);
         let (rows, units) = rest.split_at_mut(group * shape.input);
         for (i, strip) in bands[0].view_mut().bands(STRIP).enumerate() {
             let (top, height) = (task * per_task + i * STRIP, strip.rows());
@@ -150,7 +150,7 @@ fn by_strips<T: Real, L: Layout<T>>(
                 (0..part.count)
                     .for_each(|row| units[row * shape.output + top + first + row] = T::from(1));
                 match is_large {
-                    true => part.share(operator, units, rows)?,
+                    true => part.run_parallel(operator, units, rows)?,
                     false => part.run(operator, units, rows, &mut scratch)?,
                 }
                 ViewMut::column_major(columns, STRIP, shape.input)?

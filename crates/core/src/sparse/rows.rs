@@ -49,7 +49,7 @@ impl<'a> Indices<'a> {
 /// A borrowed matrix in compressed sparse rows (CSR), as SciPy and `sprs` keep one. It is checked
 /// once, when it is made.
 ///
-/// The columns of a row may come in any order, and entries in the same place add up.
+/// The columns of a row may come in any order, and entries at the same index add up.
 ///
 /// ```
 /// use trapmat_core::{Direction, Matrix, Operator, SparseRows};
@@ -107,8 +107,8 @@ impl<'a, T: Copy> SparseRows<'a, T> {
             let (from, to) = (starts[row], starts[row + 1]);
             return refuse(format_args!("the row pointer falls from {from} to {to} in row {row}"));
         }
-        let place = |start: S| start.try_into().ok()?.checked_sub(base);
-        let Some(used) = place(first).zip(place(last)).and_then(|(a, b)| columns.get(a..b)) else {
+        let index = |start: S| start.try_into().ok()?.checked_sub(base);
+        let Some(used) = index(first).zip(index(last)).and_then(|(a, b)| columns.get(a..b)) else {
             let count = values.len();
             return refuse(format_args!("the rows run from entry {first} to {last}, of {count}"));
         };

@@ -9,7 +9,7 @@ use crate::simd::prefetch;
 use crate::{Result, Word};
 
 /// The side of the squares in which a transposition moves: a cache line of 32-bit words.
-const TILE: usize = 16;
+const SIDE: usize = 16;
 
 impl<W: Word> ViewMut<'_, W> {
     /// Copies the entries of `from`, whatever the two layouts.
@@ -44,10 +44,10 @@ fn copy<W: Word>(from: View<'_, W>, to: ViewMut<'_, W>) {
         return;
     }
     let is_transposition = from.strides.down == 1 && to.strides.across == 1;
-    let tile = |top: usize, left: usize| {
-        let (bottom, right) = (rows.min(top + TILE), cols.min(left + TILE));
+    let square = |top: usize, left: usize| {
+        let (bottom, right) = (rows.min(top + SIDE), cols.min(left + SIDE));
         #[cfg(target_arch = "x86_64")]
-        if is_transposition && (bottom - top, right - left) == (TILE, TILE) && x86::takes::<W>() {
+        if is_transposition && (bottom - top, right - left) == (SIDE, SIDE) && x86::takes::<W>() {
             let steps = (from.strides.across, to.strides.down);
             // SAFETY: the square is inside both views, and its words are plain bits.
             return unsafe { x86::transpose(source(top, left), target(top, left), steps) };
@@ -62,21 +62,21 @@ fn copy<W: Word>(from: View<'_, W>, to: ViewMut<'_, W>) {
     // The lines that are many lie far apart, where the CPU does not guess them. So each is
     // finished at one visit, and the next ones are asked for.
     if rows <= cols {
-        for left in (0..cols).step_by(TILE) {
-            for top in (0..rows).step_by(TILE) {
+        for left in (0..cols).step_by(SIDE) {
+            for top in (0..rows).step_by(SIDE) {
                 if is_transposition {
-                    (left + TILE..left + 2 * TILE).for_each(|col| prefetch(source(top, col)));
+                    (left + SIDE..left + 2 * SIDE).for_each(|col| prefetch(source(top, col)));
                 }
-                tile(top, left);
+                square(top, left);
             }
         }
     } else {
-        for top in (0..rows).step_by(TILE) {
-            for left in (0..cols).step_by(TILE) {
+        for top in (0..rows).step_by(SIDE) {
+            for left in (0..cols).step_by(SIDE) {
                 if is_transposition {
-                    (top + TILE..top + 2 * TILE).for_each(|row| prefetch(target(row, left)));
+                    (top + SIDE..top + 2 * SIDE).for_each(|row| prefetch(target(row, left)));
                 }
-                tile(top, left);
+                square(top, left);
             }
         }
     }
@@ -87,7 +87,7 @@ mod x86 {
     use std::any::TypeId;
     use std::arch::x86_64::*;
 
-    use super::TILE;
+    use super::SIDE;
 
     /// Whether `W` is 32 or 64 bits with no padding.
     #[inline(always)]
@@ -96,15 +96,15 @@ mod x86 {
             .contains(&TypeId::of::<W>())
     }
 
-    /// Transposes one tile, with the SSE2 of every x86-64 CPU.
+    /// Transposes one square, with the SSE2 of every x86-64 CPU.
     ///
     /// # Safety
-    /// [`takes`] must hold. Each side must be `TILE` lines of `TILE` words, its step apart.
+    /// [`takes`] must hold. Each side must be `SIDE` lines of `SIDE` words, its step apart.
     #[inline(always)]
     pub unsafe fn transpose<W>(from: *const W, to: *mut W, (from_step, to_step): (isize, isize)) {
         let lanes = 16 / size_of::<W>().clamp(4, 8);
-        for i in (0..TILE as isize).step_by(lanes) {
-            for j in (0..TILE as isize).step_by(lanes) {
+        for i in (0..SIDE as isize).step_by(lanes) {
+            for j in (0..SIDE as isize).step_by(lanes) {
                 // SAFETY: the caller's promise covers each register.
                 unsafe {
                     let load = |k| _mm_loadu_si128(from.offset((j + k) * from_step + i).cast());

@@ -29,7 +29,7 @@ impl Strides {
         self.rows == 0 || self.cols == 0
     }
 
-    /// The place of entry `(0, 0)` in a slice of `len` words whose first word is an entry too.
+    /// The index of entry `(0, 0)` in a slice of `len` words whose first word is an entry too.
     pub fn origin(self, len: usize) -> Result<usize> {
         if self.is_empty() {
             return Ok(0);

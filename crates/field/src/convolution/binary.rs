@@ -12,7 +12,7 @@ use trapmat_core::{Direction, Layout, Packed, Word};
 use super::additive::{Additive, Fft, LEAST_POINTS};
 use super::carryless;
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
-use crate::linear::Job;
+use crate::job::Job;
 
 const PIECE_BITS: usize = 32;
 const LOW_HALF: u64 = u32::MAX as u64;
@@ -80,8 +80,8 @@ impl Slots {
         let remainder = |x: u32| {
             (degree..32).rev().fold(x, |x, bit| x ^ ((x >> bit & 1) * (modulus << (bit - degree))))
         };
-        let remainders = std::array::from_fn(|place| {
-            std::array::from_fn(|byte| remainder((byte as u32) << (8 * place)) as u16)
+        let remainders = std::array::from_fn(|position| {
+            std::array::from_fn(|byte| remainder((byte as u32) << (8 * position)) as u16)
         });
         Self { bits: slot_bits(degree), remainders: Arc::new(remainders) }
     }

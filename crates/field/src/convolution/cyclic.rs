@@ -7,9 +7,10 @@ use trapmat_core::{Direction, Word};
 
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
+use crate::job::Job;
 use crate::kernels::Kernels;
-use crate::linear::Job;
-use crate::ntt::{LANES, Transform, Twisted, products, row_roots};
+use crate::ntt::{LANES, Transform, Twisted};
+use crate::roots::{products, row_roots};
 
 /// The transform for the matrices of one shape.
 pub(super) struct Cyclic<F: Field> {
@@ -60,14 +61,14 @@ impl<F: Field> Cyclic<F> {
             let used = from.div_ceil(LANES);
             load(&mut x[..from]);
             x[from..used * LANES].fill(0.into());
-            self.transform.convolve(table, x.as_chunks_mut().0, used, job.may_share);
+            self.transform.convolve(table, x.as_chunks_mut().0, used, job.parallel);
             return &x[..to];
         }
         let (padding, used) = x.split_at_mut(period - from);
         padding.fill(0.into());
         load(used);
         used.reverse();
-        self.transform.convolve(table, x.as_chunks_mut().0, period / LANES, job.may_share);
+        self.transform.convolve(table, x.as_chunks_mut().0, period / LANES, job.parallel);
         x[period - to..].reverse();
         &x[period - to..]
     }

@@ -7,7 +7,7 @@ use trapmat_core::Direction;
 
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
-use crate::linear::Job;
+use crate::job::Job;
 
 /// A square of at most this side is multiplied entry by entry.
 const SMALL: usize = 8;
@@ -50,8 +50,8 @@ fn add_square<F: Field>(
     }
     let ((x0, x1), (y0, y1), a) =
         (x.split_at(half), y.split_at_mut(half), &diagonals[half..][..side - 1]);
-    let (room, scratch) = scratch.split_at_mut(side);
-    let (sum, common) = room.split_at_mut(half);
+    let (buffer, scratch) = scratch.split_at_mut(side);
+    let (sum, common) = buffer.split_at_mut(half);
     sum.iter_mut().zip(x0.iter().zip(x1)).for_each(|(to, (&a, &b))| *to = f.add(a, b));
     common.fill(0.into());
     add_square(f, a, sum, common, scratch);
@@ -59,8 +59,8 @@ fn add_square<F: Field>(
         y.iter_mut().zip(&*common).for_each(|(y, &term)| *y = f.add(*y, term));
     }
     for (other, x, y) in [(diagonals, x1, y0), (&diagonals[side..], x0, y1)] {
-        room.iter_mut().zip(other.iter().zip(a)).for_each(|(to, (&b, &a))| *to = f.sub(b, a));
-        add_square(f, &room[..side - 1], x, y, scratch);
+        buffer.iter_mut().zip(other.iter().zip(a)).for_each(|(to, (&b, &a))| *to = f.sub(b, a));
+        add_square(f, &buffer[..side - 1], x, y, scratch);
     }
 }
 
@@ -78,11 +78,11 @@ impl<F: Field> Toeplitz<F::Word> for Halves<F> {
     ) {
         let (side, diagonals) =
             (self.side, &self.diagonals[usize::from(direction == Direction::Transpose)]);
-        let (room, scratch) = scratch.split_at_mut(2 * side);
+        let (buffer, scratch) = scratch.split_at_mut(2 * side);
         for (top, y) in (0..).step_by(side).zip(y.chunks_mut(side)) {
             for (left, part) in (0..).step_by(side).zip(x.chunks(side)) {
-                room.fill(0.into());
-                let (padded, sums) = room.split_at_mut(side);
+                buffer.fill(0.into());
+                let (padded, sums) = buffer.split_at_mut(side);
                 padded[..part.len()].copy_from_slice(part);
                 add_square(
                     self.field,

@@ -7,8 +7,9 @@ use trapmat_core::Word;
 use super::toeplitz::{Diagonals, Toeplitz};
 use crate::builder::Builder;
 use crate::field::Field;
-use crate::kernels::{Form, Kernels};
-use crate::linear::{Job, Linear, Map};
+use crate::job::{Form, Job};
+use crate::kernels::Kernels;
+use crate::linear::{Linear, Map};
 
 impl<F: Field> Builder<F> {
     /// What makes the Toeplitz matrices of this shape, each from a vector of its diagonals.

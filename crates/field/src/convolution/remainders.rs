@@ -10,8 +10,8 @@ use trapmat_core::internal::Simd;
 use super::cyclic::Cyclic;
 use super::toeplitz::{Convolver, Diagonals, Toeplitz};
 use crate::field::Field;
+use crate::job::Job;
 use crate::kernels::Kernels;
-use crate::linear::Job;
 use crate::ntt::Twisted;
 
 /// Primes below 2³¹ that are 1 modulo 2²⁵. Five of these in SIMD beat three 64-bit ones without.

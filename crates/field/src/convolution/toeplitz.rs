@@ -1,6 +1,6 @@
 //! What each method provides.
 
-use crate::linear::Job;
+use crate::job::Job;
 use crate::ntt::LANES;
 
 /// The shape of a Toeplitz matrix. Entry `(i, j)` is its diagonal number `i − j + cols − 1`.

@@ -15,8 +15,8 @@ use trapmat_core::{Error, Plain, Result};
 use crate::convolution::{self, Convolver, Diagonals};
 use crate::field::Sealed;
 use crate::id::Kind;
+use crate::job::Job;
 use crate::kernels::{Arithmetic, Dense, Kernels, Lanes, bytes};
-use crate::linear::Job;
 use crate::sample::uniform_below;
 use crate::{Field, FieldId};
 

@@ -14,7 +14,7 @@ use trapmat_core::{Plain, Result};
 
 use crate::convolution::{self, Convolver, Diagonals};
 use crate::field::Sealed;
-use crate::id::{Kind, check_prime};
+use crate::id::{self, Kind, check_prime};
 use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, MakeLanes};
 use crate::ntt::Transform;
 use crate::radix2::MakeTransform;
@@ -35,9 +35,9 @@ pub struct Prime32(u32);
 
 impl Prime32 {
     /// 2³¹ − 2²⁷ + 1.
-    pub const BABY_BEAR: Self = Self((1 << 31) - (1 << 27) + 1);
+    pub const BABY_BEAR: Self = Self(id::BABY_BEAR);
     /// 2³¹ − 1.
-    pub const MERSENNE_31: Self = Self((1 << 31) - 1);
+    pub const MERSENNE_31: Self = Self(id::MERSENNE_31);
 
     /// The integers modulo `modulus`. For 2, [`Gf2`](crate::Gf2) is far faster.
     ///

@@ -11,7 +11,7 @@ use trapmat_core::{Plain, Result};
 
 use crate::convolution::{self, Convolver, Diagonals};
 use crate::field::Sealed;
-use crate::id::{Kind, check_prime};
+use crate::id::{self, Kind, check_prime};
 use crate::kernels::{Arithmetic, ArithmeticTask, Kernels, MakeLanes};
 use crate::ntt::Transform;
 use crate::radix2::MakeTransform;
@@ -33,7 +33,7 @@ pub struct Prime64(u64);
 
 impl Prime64 {
     /// 2⁶⁴ − 2³² + 1, whose products need no division.
-    pub const GOLDILOCKS: Self = Self(0xffff_ffff_0000_0001);
+    pub const GOLDILOCKS: Self = Self(id::GOLDILOCKS);
 
     /// The integers modulo `modulus`.
     ///

@@ -4,7 +4,7 @@ use trapmat_core::Word;
 use trapmat_core::internal::{read_ahead, read_ahead_near};
 
 use super::Dense;
-use crate::linear::Job;
+use crate::job::Job;
 
 /// Products, and sums of up to 2³⁰ products that are reduced only at the end. A sum is in two
 /// parts, so that an array of each part fills whole registers. Their defaults are zero.
@@ -49,7 +49,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     }
 
     /// The sum of two sums.
-    fn merge(self, sum: Sum<Self>, other: Sum<Self>) -> Sum<Self>;
+    fn merge(self, sum: Unreduced<Self>, other: Unreduced<Self>) -> Unreduced<Self>;
 
     /// A sum as an element.
     fn finish(self, low: Self::Low, high: Self::High) -> Self::Word;
@@ -103,7 +103,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         self,
         rows: [&[[Self::Word; N]]; K],
         x: &[[Self::Word; N]],
-    ) -> [Sum<Self>; K] {
+    ) -> [Unreduced<Self>; K] {
         let (fours, rest) = x.as_chunks::<4>();
         let mut sums = [Sums::<Self, N>::new(self); K];
         for (j, x) in fours.iter().enumerate() {
@@ -113,7 +113,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
                 sums[k].add_four(four.each_ref(), x.each_ref());
             }
         }
-        let mut totals = [Sum::<Self>::default(); K];
+        let mut totals = [Unreduced::<Self>::default(); K];
         for k in 0..K {
             let mut sums = sums[k];
             for (a, x) in rows[k][4 * fours.len()..].iter().zip(rest) {
@@ -208,7 +208,8 @@ pub trait ArithmeticTask<W> {
     fn run<A: Arithmetic<Word = W>>(self, arithmetic: A) -> Self::Output;
 }
 
-pub type Sum<A> = (<A as Arithmetic>::Low, <A as Arithmetic>::High);
+/// A sum of products, in its two parts.
+pub type Unreduced<A> = (<A as Arithmetic>::Low, <A as Arithmetic>::High);
 
 /// `N` sums side by side.
 #[derive(Clone, Copy)]
@@ -258,8 +259,8 @@ impl<A: Arithmetic, const N: usize> Sums<A, N> {
 
     /// The sum of all lanes.
     #[inline(always)]
-    pub fn total(&self) -> Sum<A> {
-        let mut total = Sum::<A>::default();
+    pub fn total(&self) -> Unreduced<A> {
+        let mut total = Unreduced::<A>::default();
         for i in 0..N {
             total = self.field.merge(total, (self.low[i], self.high[i]));
         }

@@ -3,9 +3,9 @@
 use trapmat_core::internal::{Simd, on, read_ahead, read_ahead_near};
 use trapmat_core::{Direction, Layout, Packed};
 
-use super::{Dense, Form, Kernels, Position, Sparse, stream_spacing};
+use super::{Dense, Kernels, Position, Sparse, stream_spacing};
 use crate::bits::{gather_byte, spread_to_tops};
-use crate::linear::Job;
+use crate::job::{Form, Job};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Bits {
@@ -157,7 +157,7 @@ fn gather(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes) 
         }
     }
     for i in 0..m.rows {
-        let row = m.places.row(i);
+        let row = m.indices.row(i);
         let ((eights, tail), mut sums) = (row.as_chunks::<8>(), [0; 2]);
         for at in eights {
             for j in 0..8 {
@@ -175,12 +175,12 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
     for_each_chosen(
         x,
         m.rows,
-        |i| m.places.row(i),
+        |i| m.indices.row(i),
         #[inline(always)]
         |row| {
             let (eights, rest) = row.as_chunks::<8>();
-            for &places in eights {
-                for at in places {
+            for &indices in eights {
+                for at in indices {
                     bytes[at.index()] ^= 1;
                 }
             }
@@ -201,13 +201,13 @@ fn scatter(m: Sparse<'_, u64, u16>, x: &[u64], y: &mut [u64], bytes: &mut Bytes)
 fn sparse_bits(m: Sparse<'_, u64, u32>, is_forward: bool, x: &[u64], y: &mut [u64]) {
     if is_forward {
         for i in 0..m.rows {
-            y[i / 64] ^= (m.places.gather_bits(i, x) & 1) << (i % 64);
+            y[i / 64] ^= (m.indices.gather_bits(i, x) & 1) << (i % 64);
         }
     } else {
         for_each_chosen(
             x,
             m.rows,
-            |i| m.places.row(i),
+            |i| m.indices.row(i),
             #[inline(always)]
             |row| {
                 for at in row {
@@ -226,7 +226,7 @@ fn sparse_panel<P: Position>(
     y: &mut [Slice],
 ) {
     for i in 0..m.rows {
-        let row = m.places.row(i);
+        let row = m.indices.row(i);
         if is_forward {
             let mut sum = y[i];
             for at in row {

@@ -7,8 +7,8 @@ use bytemuck::cast;
 use trapmat_core::Direction;
 use trapmat_core::internal::{Simd, on, prefetch};
 
-use super::{Dense, Form};
-use crate::linear::Job;
+use super::Dense;
+use crate::job::{Form, Job};
 
 /// 32 entries, which is also one entry of a panel.
 type Group = [u8; 32];
@@ -53,7 +53,7 @@ struct Aligned<T>(T);
 
 const ONES: u64 = 0x0101_0101_0101_0101;
 
-/// The place of an element's top bit, and the modulus without its own in every byte.
+/// The position of an element's top bit, and the modulus without its own in every byte.
 #[derive(Clone, Copy)]
 struct Modulus(u32, u64);
 

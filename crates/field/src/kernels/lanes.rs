@@ -5,8 +5,8 @@ use std::sync::Arc;
 use trapmat_core::internal::{on, prefetch};
 use trapmat_core::{Direction, Layout, Plain};
 
-use super::{Arithmetic, ArithmeticTask, Dense, Form, Kernels, Position, Sliced, Sparse, Sums};
-use crate::linear::Job;
+use super::{Arithmetic, ArithmeticTask, Dense, Kernels, Position, Sliced, Sparse, Sums};
+use crate::job::{Form, Job};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<A, const N: usize> {

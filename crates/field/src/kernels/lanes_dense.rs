@@ -2,7 +2,7 @@
 
 use trapmat_core::internal::prefetch;
 
-use super::arithmetic::{Sum, Sums};
+use super::arithmetic::{Sums, Unreduced};
 use super::{Arithmetic, Dense, Lanes, stream_spacing};
 
 /// The groups of lanes whose sums stay in the first cache while rows stream past.
@@ -81,7 +81,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
             }
         }
         if !tail.is_empty() {
-            let mut sums = [Sum::<A>::default(); N];
+            let mut sums = [Unreduced::<A>::default(); N];
             for (row, &x) in m.words.chunks_exact(m.cols).zip(x) {
                 for ((low, high), &a) in sums.iter_mut().zip(&row[m.cols - tail.len()..]) {
                     self.arithmetic.accumulate(low, high, a, x);

@@ -11,7 +11,7 @@ const RUN: usize = 16;
 impl<'a, W, P: Position> Sparse<'a, W, P> {
     #[inline(always)]
     fn values(self, row: usize) -> &'a [W] {
-        let values = &self.values[row * self.places.weight()..][..self.places.weight()];
+        let values = &self.values[row * self.indices.weight()..][..self.indices.weight()];
         read_ahead(values);
         values
     }
@@ -26,11 +26,11 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         x: &[A::Word],
         y: &mut [A::Word],
     ) {
-        let (f, weight) = (self.arithmetic, m.places.weight());
+        let (f, weight) = (self.arithmetic, m.indices.weight());
         for (row, y) in y.iter_mut().enumerate() {
             let values = &m.values[row * weight..][..weight];
             let mut sums = Sums::<A, N>::new(f);
-            m.places.gather_lanes(
+            m.indices.gather_lanes(
                 (row, values),
                 x,
                 #[inline(always)]
@@ -66,7 +66,7 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
                     .iter_mut()
                     .zip(tail)
                     .for_each(|(to, &a)| *to = f.times(x, hint, a));
-                m.places.scatter(
+                m.indices.scatter(
                     (row, start),
                     &terms[..len],
                     y,
@@ -134,8 +134,8 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
     ) {
         for (row, y) in y.iter_mut().enumerate() {
             let mut sums = Sums::<A, N>::new(self.arithmetic);
-            m.places.prefetch(row + 1, x);
-            m.places.gather(
+            m.indices.prefetch(row + 1, x);
+            m.indices.gather(
                 (row, m.values(row)),
                 x,
                 &mut sums,
@@ -157,9 +157,9 @@ impl<A: Arithmetic, const N: usize> Lanes<A, N> {
         y: &mut [[A::Word; N]],
     ) {
         for (row, &x) in x.iter().enumerate() {
-            m.places.prefetch(row + 1, y);
+            m.indices.prefetch(row + 1, y);
             let hints = x.map(|x| self.arithmetic.hint(x));
-            m.places.scatter(
+            m.indices.scatter(
                 (row, 0),
                 m.values(row),
                 y,

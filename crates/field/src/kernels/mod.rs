@@ -5,32 +5,23 @@
 mod arithmetic;
 mod bits;
 pub(crate) mod bytes;
+mod indices;
 mod lanes;
 mod lanes_dense;
 mod lanes_sparse;
-mod places;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use arithmetic::{Arithmetic, ArithmeticTask, Sums};
 pub(crate) use bits::Bits;
+pub(crate) use indices::{Indices, Position};
 pub(crate) use lanes::{Lanes, MakeLanes};
-pub(crate) use places::{Places, Position};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::Isa;
 
 use trapmat_core::Direction;
 
-use crate::linear::Job;
-
-/// How the vectors of a product lie in memory.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    /// One vector.
-    Vector,
-    /// [`Kernels::lanes`] vectors side by side: entry 0 of each, then entry 1 of each, and so on.
-    Panel,
-}
+use crate::job::{Form, Job};
 
 /// A dense matrix of reduced entries, row after row.
 #[derive(Clone, Copy)]
@@ -50,7 +41,7 @@ fn stream_spacing(rows: usize) -> usize {
 #[derive(Clone, Copy)]
 pub struct Sparse<'a, W, P> {
     pub rows: usize,
-    pub places: &'a Places<P>,
+    pub indices: &'a Indices<P>,
     pub values: &'a [W],
 }
 
@@ -62,8 +53,8 @@ pub const MAX_SLICE: usize = 8;
 pub struct Sliced<W> {
     /// The number of slices whose rows have 1 entry, 2 entries, …. They lie in that order.
     pub counts: [usize; MAX_SLICE],
-    pub rows: Places<u16>,
-    pub cols: Places<u16>,
+    pub rows: Indices<u16>,
+    pub cols: Indices<u16>,
     pub values: Box<[W]>,
 }
 

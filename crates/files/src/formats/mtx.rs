@@ -1,6 +1,6 @@
 //! Matrix Market: a banner, a line of sizes, and then one entry on each line.
 //!
-//! A `coordinate` file lists places and values. An `array` file lists values, column after column.
+//! A `coordinate` file lists indices and values. An `array` file lists values, column after column.
 //! A symmetric file of either kind has only one triangle.
 
 use std::io::Cursor;
@@ -153,9 +153,9 @@ impl Body {
             ));
         }
         let top = |col| banner.mirror.map_or(0, |factor| col + usize::from(factor < 0.0));
-        let places = (0..cols).flat_map(|col| (top(col)..rows).map(move |row| (row, col)));
+        let indices = (0..cols).flat_map(|col| (top(col)..rows).map(move |row| (row, col)));
         let mut bytes = vec![[0; 8]; rows * cols];
-        for (value, (row, col)) in self.listed.into_iter().zip(places) {
+        for (value, (row, col)) in self.listed.into_iter().zip(indices) {
             bytes[row * cols + col] = value.to_le_bytes();
             if let Some(factor) = banner.mirror {
                 bytes[col * cols + row] = (factor * value).to_le_bytes();

@@ -124,10 +124,10 @@ const SAMPLE: usize = 1 << 16;
 fn check_floats(mut file: &File, [rows, cols]: [usize; 2], is_named: bool) -> Result<()> {
     let (mut reader, mut word) = (BufReader::new(file), [0; 4]);
     let (mut nonzero, mut tiny, mut unusual) = (0, 0, 0);
-    for place in (0..rows).flat_map(|_| 0..=cols) {
+    for index in (0..rows).flat_map(|_| 0..=cols) {
         reader.read_exact(&mut word)?;
         let size = f32::from_le_bytes(word).abs();
-        if place > 0 && word != [0; 4] {
+        if index > 0 && word != [0; 4] {
             nonzero += 1;
             tiny += usize::from(0.0 < size && size < 1e-30);
             unusual += usize::from(!(1e-10..1e10).contains(&size) && size != 0.0);

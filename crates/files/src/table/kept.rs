@@ -48,9 +48,9 @@ impl Form {
     }
 }
 
-/// The places among `names` of the columns to keep, in the order that the user gave.
+/// The indices among `names` of the columns to keep, in the order that the user gave.
 pub fn find(names: &[impl AsRef<str>], reading: &Reading) -> Result<Vec<usize>> {
-    let place = |(k, wanted): (usize, &String)| {
+    let index = |(k, wanted): (usize, &String)| {
         ensure!(
             !reading.keep_columns[..k].contains(wanted),
             "--keep-columns names {wanted:?} twice"
@@ -59,8 +59,8 @@ pub fn find(names: &[impl AsRef<str>], reading: &Reading) -> Result<Vec<usize>> 
             wanted != VECTOR,
             "the result is the column {VECTOR:?}, so --keep-columns cannot keep one of that name"
         );
-        let mut places = (0..names.len()).filter(|&i| names[i].as_ref() == wanted);
-        match (places.next(), places.next()) {
+        let mut indices = (0..names.len()).filter(|&i| names[i].as_ref() == wanted);
+        match (indices.next(), indices.next()) {
             (Some(only), None) => Ok(only),
             (Some(_), _) => bail!("it has several columns named {wanted:?}"),
             _ => {
@@ -69,7 +69,7 @@ pub fn find(names: &[impl AsRef<str>], reading: &Reading) -> Result<Vec<usize>> 
             }
         }
     };
-    reading.keep_columns.iter().enumerate().map(place).collect()
+    reading.keep_columns.iter().enumerate().map(index).collect()
 }
 
 /// Collects the cells, row after row.

@@ -39,7 +39,7 @@ impl Trend {
     }
 }
 
-/// The places among `columns` of those that may not be data, each with the reason. In one part of a
+/// The indices among `columns` of those that may not be data, each with the reason. In one part of a
 /// folder, a label may have just one value.
 pub fn find(columns: &[(&Column, Trend)], is_part: bool) -> Vec<(usize, String)> {
     let fractional = columns.iter().filter(|(_, trend)| 2 * trend.integers < trend.rows).count();

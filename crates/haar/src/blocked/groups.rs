@@ -3,7 +3,7 @@
 //! **Any size, no padding.** The passes are one queue of rows, each pass a new shuffle, and a group
 //! takes the first 16 different rows from it. A short last group is so filled from the next pass.
 //! When `L` does not divide `n`, the last whole row and the last `L` entries, which overlap, share
-//! one place in the queue, the *edge*, and take turns in it.
+//! one index in the queue, the *edge*, and take turns in it.
 //!
 //! **Large sizes.** A *sweep* deals the rows at random into blocks that fit in cache, and runs a few
 //! passes inside each block.
@@ -15,18 +15,9 @@ use rand::Rng;
 use trapmat_core::internal::{map_indices, shuffle};
 use trapmat_core::{Real, Seed};
 
-use super::SLOTS;
 use super::plan::{BlockedPlan, lanes};
+use super::{Group, SLOTS};
 use crate::draw::{self, Generator};
-
-/// Sixteen rows that are mixed together.
-pub(super) struct Group {
-    /// Where the row in each slot starts.
-    pub(super) rows: [u32; SLOTS],
-    /// For each slot, a bit for each lane that is negated after the shuffle.
-    pub(super) signs: [u16; SLOTS],
-    pub(super) has_angles: bool,
-}
 
 /// The signs of a group of full rows.
 #[inline(always)]
@@ -56,7 +47,7 @@ fn angle_scale(plan: &BlockedPlan, n: usize) -> f64 {
 }
 
 /// Below this many dimensions, sampling is over before another thread would wake up.
-const MIN_PARALLEL: usize = 1 << 16;
+const MIN_PARALLEL_SAMPLING: usize = 1 << 16;
 
 /// A sign for each entry, given after the last pass. Without them, the transpose would start with
 /// butterflies, which gather a constant lane into single entries and so undo a pass.
@@ -84,8 +75,11 @@ pub(super) fn sample<T: Real>(
         sample_sweep(plan, n, first..plan.passes.min(first + length), rng)
     };
     let count = plan.passes.div_ceil(length) as usize;
-    let sweeps: Vec<_> =
-        if n < MIN_PARALLEL { (0..count).map(sweep).collect() } else { map_indices(count, sweep) };
+    let sweeps: Vec<_> = if n < MIN_PARALLEL_SAMPLING {
+        (0..count).map(sweep).collect()
+    } else {
+        map_indices(count, sweep)
+    };
     // The shuffles of a group are an even permutation together, and its butterflies come in pairs,
     // so the signs alone decide the determinant.
     let signs = sweeps.iter().flat_map(|sweep| &sweep.groups).flat_map(|group| group.signs);
@@ -97,7 +91,7 @@ pub(super) fn sample<T: Real>(
     (sweeps, LastSigns(last))
 }
 
-/// The place in the queue that the two overlapping rows share.
+/// The index in the queue that the two overlapping rows share.
 const EDGE: u32 = u32::MAX;
 
 fn sample_sweep<T: Real>(

@@ -15,10 +15,10 @@ use super::signs::Signs;
 use super::{SLOTS, source_lane};
 use crate::vector::{LINE, Quad, Vector, each, of_type};
 
-/// The tiles between asking for rows or angles and using them: about the time of a cache miss.
-const TILES_AHEAD: isize = 6;
+/// The bundles between asking for rows or angles and using them: about the time of a cache miss.
+const BUNDLES_AHEAD: isize = 6;
 
-/// The same for the tables of places and signs, which must arrive before the rows are asked for.
+/// The same for the tables of indices and signs, which must arrive before the rows are asked for.
 const TABLES_AHEAD: isize = 32;
 
 /// The steps of a program to take: its first copies, some of its segments, and its last copies.
@@ -113,7 +113,7 @@ impl<T: Real> Kernel<T> {
 /// backwards.
 ///
 /// # Safety
-/// As for [`Vector`]. The program must be for `V::WIDTH` and `V::SIGN_SHIFT`, with every place
+/// As for [`Vector`]. The program must be for `V::WIDTH` and `V::SIGN_SHIFT`, with every index
 /// inside the three buffers. `work` may be `output`.
 #[inline(always)]
 unsafe fn run<V: Vector, const BACK: bool>(
@@ -127,7 +127,7 @@ unsafe fn run<V: Vector, const BACK: bool>(
     let (first, last) =
         (if opens { &first[..] } else { &[] }, if closes { &last[..] } else { &[] });
     let segments = &segments[buffers.part.segments.clone()];
-    // SAFETY: the caller's promises cover every place in the program.
+    // SAFETY: the caller's promises cover every index in the program.
     unsafe {
         // Were the compiler to see this 1, it would turn the fused products back into sums.
         let one = V::splat(black_box(1.into()));
@@ -136,16 +136,16 @@ unsafe fn run<V: Vector, const BACK: bool>(
         }
         for i in 0..segments.len() {
             let segment = &segments[if BACK { segments.len() - 1 - i } else { i }];
-            macro_rules! tiles {
+            macro_rules! bundles {
                 ($scaled:literal, $angles:literal) => {
                     match segment.exits {
-                        Some(_) => tiles::<V, BACK, $scaled, $angles, true>(
+                        Some(_) => bundles::<V, BACK, $scaled, $angles, true>(
                             program,
                             segment,
                             &mut buffers,
                             one,
                         ),
-                        None => tiles::<V, BACK, $scaled, $angles, false>(
+                        None => bundles::<V, BACK, $scaled, $angles, false>(
                             program,
                             segment,
                             &mut buffers,
@@ -155,9 +155,9 @@ unsafe fn run<V: Vector, const BACK: bool>(
                 };
             }
             match segment.mode {
-                Mode::Plain => tiles!(false, false),
-                Mode::Scaled => tiles!(true, false),
-                Mode::Angles => tiles!(false, true),
+                Mode::Plain => bundles!(false, false),
+                Mode::Scaled => bundles!(true, false),
+                Mode::Angles => bundles!(false, true),
             }
         }
         for &Loose { outside, inside, signs } in last {
@@ -184,12 +184,12 @@ impl<V: Vector> Orders<V> {
     };
 }
 
-/// Runs the tiles of one segment.
+/// Runs the bundles of one segment.
 ///
 /// # Safety
 /// As for [`run`].
 #[inline(always)]
-unsafe fn tiles<
+unsafe fn bundles<
     V: Vector,
     const BACK: bool,
     const SCALED: bool,
@@ -205,25 +205,25 @@ unsafe fn tiles<
         if BACK { (EXITS, segment.enters) } else { (segment.enters, EXITS) };
     let from = if reads_input { buffers.input } else { buffers.work };
     let to = if writes_output { buffers.output } else { buffers.work };
-    let places = &program.places[segment.tiles.clone()];
-    let count = places.len();
-    let signs = &buffers.signs.tiles[segment.tiles.clone()][..count];
+    let indices = &program.indices[segment.bundles.clone()];
+    let count = indices.len();
+    let signs = &buffers.signs.bundles[segment.bundles.clone()][..count];
     let (exits, exit_signs) = match segment.exits {
         Some(start) if EXITS => {
             (&program.exits[start..][..count], &buffers.signs.exits[start..][..count])
         }
-        _ => (places, signs),
+        _ => (indices, signs),
     };
-    let (loads, stores) = if BACK { (exits, places) } else { (places, exits) };
+    let (loads, stores) = if BACK { (exits, indices) } else { (indices, exits) };
     let stride = if ANGLES { SLOTS * V::WIDTH } else { 0 };
     let angles = program.angles[segment.angles..][..count * stride].as_ptr();
     let orders = &Orders::<V>::BOTH[usize::from(BACK)];
     for i in 0..count {
-        let tile = if BACK { count - 1 - i } else { i };
-        let (loads, stores, signs) = (&loads[tile], &stores[tile], &signs[tile]);
-        let angles = angles.wrapping_add(tile * stride);
+        let bundle = if BACK { count - 1 - i } else { i };
+        let (loads, stores, signs) = (&loads[bundle], &stores[bundle], &signs[bundle]);
+        let angles = angles.wrapping_add(bundle * stride);
         if !buffers.ahead.is_empty() {
-            // A quarter of a tile's entries: the next vector is there after four passes.
+            // A quarter of a bundle's entries: the next vector is there after four passes.
             for entry in (0..4 * V::WIDTH).step_by(LINE / size_of::<V::Scalar>()) {
                 prefetch(buffers.input.wrapping_add(buffers.ahead.start + entry));
                 prefetch(buffers.output.wrapping_add(buffers.ahead.start + entry));
@@ -232,30 +232,30 @@ unsafe fn tiles<
         }
         if buffers.is_far {
             let way = if BACK { -1 } else { 1 };
-            prefetch(from_ref(&places[tile]).wrapping_offset(way * TABLES_AHEAD));
+            prefetch(from_ref(&indices[bundle]).wrapping_offset(way * TABLES_AHEAD));
             prefetch(from_ref(signs).wrapping_offset(way * TABLES_AHEAD));
             if EXITS {
-                prefetch(from_ref(&exits[tile]).wrapping_offset(way * TABLES_AHEAD));
-                prefetch(from_ref(&exit_signs[tile]).wrapping_offset(way * TABLES_AHEAD));
+                prefetch(from_ref(&exits[bundle]).wrapping_offset(way * TABLES_AHEAD));
+                prefetch(from_ref(&exit_signs[bundle]).wrapping_offset(way * TABLES_AHEAD));
             }
-            let later_angles = angles.wrapping_offset(way * TILES_AHEAD * stride as isize);
+            let later_angles = angles.wrapping_offset(way * BUNDLES_AHEAD * stride as isize);
             for entry in (0..stride).step_by(LINE / size_of::<V::Scalar>()) {
                 prefetch(later_angles.wrapping_add(entry));
             }
-            // Chunks move only inside their row, so `places` names the rows of the exits too.
-            if let Some(rows) = places.get(tile.wrapping_add_signed(way * TILES_AHEAD)) {
+            // Chunks move only inside their row, so `indices` names the rows of the exits too.
+            if let Some(rows) = indices.get(bundle.wrapping_add_signed(way * BUNDLES_AHEAD)) {
                 rows.iter().for_each(|&row| prefetch_near(from.wrapping_add(row as usize)));
                 if from != to {
                     rows.iter().for_each(|&row| prefetch_near(to.wrapping_add(row as usize)));
                 }
             }
         }
-        // SAFETY: the caller's promises cover the places and signs, and `angles` was sliced to
-        // 16 registers for each tile that reads it.
+        // SAFETY: the caller's promises cover the indices and signs, and `angles` was sliced to
+        // 16 registers for each bundle that reads it.
         unsafe {
             macro_rules! last_signs {
                 ($x:expr, $k:expr) => {
-                    if EXITS { $x.negate(exit_signs[tile][$k]) } else { $x }
+                    if EXITS { $x.negate(exit_signs[bundle][$k]) } else { $x }
                 };
             }
             let angles =

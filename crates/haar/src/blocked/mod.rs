@@ -29,6 +29,18 @@ pub(crate) use walk::{Blocked, Signed};
 /// The rows in a group.
 const SLOTS: usize = 16;
 
+/// From this length on, one vector is worth several threads.
+const MIN_PARALLEL: usize = 1 << 18;
+
+/// Sixteen rows that are mixed together.
+struct Group {
+    /// Where the row in each slot starts.
+    rows: [u32; SLOTS],
+    /// For each slot, a bit for each lane that is negated after the shuffle.
+    signs: [u16; SLOTS],
+    has_angles: bool,
+}
+
 /// The lane that lane `lane` of slot `slot` is read from; take it modulo `L`.
 ///
 /// For each lane, the 16 slots read 16 different lanes, so one pass mixes the lanes perfectly. Whole

@@ -5,7 +5,8 @@ use proptest::test_runner::RngSeed;
 use trapmat_core::internal::{Simd, aligned};
 use trapmat_core::{Backend, Direction, Options, Real, Seed};
 
-use super::groups::{self, Group, Sweep};
+use super::Group;
+use super::groups::{self, Sweep};
 use super::plan::lanes;
 use super::{Blocked, BlockedPlan, SLOTS, source_lane};
 use crate::draw;

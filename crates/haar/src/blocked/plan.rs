@@ -4,9 +4,7 @@
 
 use trapmat_core::{Error, Result};
 
-use super::SLOTS;
-use super::groups::Group;
-use super::program::MIN_SHARED;
+use super::{Group, MIN_PARALLEL, SLOTS};
 
 /// The fewest dimensions of a blocked walk: 16 rows of 4 lanes.
 pub(crate) const MIN_BLOCKED: usize = 64;
@@ -91,7 +89,7 @@ impl BlockedPlan {
         // The bookkeeping of rows, segments and exits stays below 4 bytes an entry.
         let rest = 4 * SLOTS * lanes;
         // Each block of a long vector has its own segments in every sweep.
-        let blocks = if n >= MIN_SHARED { n / self.block as usize } else { 0 };
+        let blocks = if n >= MIN_PARALLEL { n / self.block as usize } else { 0 };
         let segments = 512 * blocks as u128 * u128::from(self.passes.div_ceil(self.block_passes));
         groups * (self.passes as usize * per_pass + angles + rest) as u128 + segments + 4096
     }

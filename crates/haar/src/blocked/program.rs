@@ -1,7 +1,7 @@
 //! Laying out a walk's groups for registers of one width.
 //!
-//! A row wider than a register is cut into *chunks*, and a group becomes one *tile* of 16 registers
-//! for each chunk. A tile stores each register where it loaded it, so a shuffle that moves whole
+//! A row wider than a register is cut into *chunks*, and a group becomes one *bundle* of 16 registers
+//! for each chunk. A bundle stores each register where it loaded it, so a shuffle that moves whole
 //! chunks costs nothing: the tables just remember where each chunk now lies.
 //!
 //! The walk runs in a work buffer. The first group to touch its rows reads them straight from the
@@ -12,14 +12,11 @@ use std::ops::Range;
 use trapmat_core::Real;
 use trapmat_core::internal::{aligned, alignment_slack};
 
-use super::groups::{Group, LastSigns, Sweep};
+use super::groups::{LastSigns, Sweep};
 use super::plan::lanes;
-use super::{SLOTS, source_lane};
+use super::{Group, MIN_PARALLEL, SLOTS, source_lane};
 
-/// From this length on, one vector is worth sharing among threads.
-pub(super) const MIN_SHARED: usize = 1 << 18;
-
-/// What a tile does beyond its signs and butterflies.
+/// What a bundle does beyond its signs and butterflies.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
     Plain,
@@ -29,19 +26,19 @@ pub(super) enum Mode {
     Angles,
 }
 
-/// Consecutive tiles that run the same code on the same buffers.
+/// Consecutive bundles that run the same code on the same buffers.
 pub(super) struct Segment {
     pub(super) mode: Mode,
-    pub(super) tiles: Range<usize>,
+    pub(super) bundles: Range<usize>,
     /// Where its angles start, if it has any.
     pub(super) angles: usize,
     /// Whether it reads the input, and not the work buffer.
     pub(super) enters: bool,
-    /// Where its places in `exits` start, if it writes the output and not the work buffer.
+    /// Where its indices in `exits` start, if it writes the output and not the work buffer.
     pub(super) exits: Option<usize>,
 }
 
-/// A chunk that no tile moves into or out of the work buffer.
+/// A chunk that no bundle moves into or out of the work buffer.
 pub(super) struct Loose {
     pub(super) outside: u32,
     pub(super) inside: u32,
@@ -53,15 +50,15 @@ pub(super) struct Program<T> {
     /// For each sweep, the segments of each of its blocks. It is empty for a short vector, whose
     /// segments run on from block to block.
     pub(super) sweeps: Vec<Vec<Range<usize>>>,
-    /// For each tile and slot, where its chunk lies in the work buffer.
-    pub(super) places: Vec<[u32; SLOTS]>,
-    /// For each tile and slot, a bit for each lane that is negated.
+    /// For each bundle and slot, where its chunk lies in the work buffer.
+    pub(super) indices: Vec<[u32; SLOTS]>,
+    /// For each bundle and slot, a bit for each lane that is negated.
     pub(super) signs: Vec<[u16; SLOTS]>,
-    /// For each tile that writes the output, where each chunk belongs.
+    /// For each bundle that writes the output, where each chunk belongs.
     pub(super) exits: Vec<[u32; SLOTS]>,
-    /// For each of those tiles, the signs that its chunks get on the way out.
+    /// For each of those bundles, the signs that its chunks get on the way out.
     pub(super) exit_signs: Vec<[u16; SLOTS]>,
-    /// For each tile with angles and each pair of slots, a register of cosines and one of sines.
+    /// For each bundle with angles and each pair of slots, a register of cosines and one of sines.
     /// They start on a cache line.
     pub(super) angles: Vec<T>,
     /// Chunks to copy between the input and the work buffer.
@@ -85,15 +82,15 @@ impl<T: Real> Program<T> {
         exits.reverse();
 
         let chunks = lanes / width;
-        let tiles = enters.len() * chunks;
-        let exit_tiles = exits.iter().filter(|&&exits| exits).count() * chunks;
+        let bundles = enters.len() * chunks;
+        let exit_bundles = exits.iter().filter(|&&exits| exits).count() * chunks;
         let mut program = Self {
             segments: Vec::new(),
             sweeps: Vec::new(),
-            places: Vec::with_capacity(tiles),
-            signs: Vec::with_capacity(tiles),
-            exits: Vec::with_capacity(exit_tiles),
-            exit_signs: Vec::with_capacity(exit_tiles),
+            indices: Vec::with_capacity(bundles),
+            signs: Vec::with_capacity(bundles),
+            exits: Vec::with_capacity(exit_bundles),
+            exit_signs: Vec::with_capacity(exit_bundles),
             angles: Vec::new(),
             loose_in: Vec::new(),
             loose_out: Vec::new(),
@@ -101,11 +98,11 @@ impl<T: Real> Program<T> {
         let mut next_angle = program.lay_out_angles(sweeps, lanes, width);
         // Lane `l` of a row lies at lane `l ^ moved[row]`.
         let mut moved = vec![0_u8; n.div_ceil(lanes)];
-        let place = |moved: &[u8], start: u32, lane: usize| {
+        let index = |moved: &[u8], start: u32, lane: usize| {
             start + (lane ^ usize::from(moved[start as usize / lanes])) as u32
         };
         let counts = sweeps.iter().flat_map(|sweep| &sweep.blocks);
-        let is_first = counts.flat_map(|&count| (0..count).map(|i| i == 0 && n >= MIN_SHARED));
+        let is_first = counts.flat_map(|&count| (0..count).map(|i| i == 0 && n >= MIN_PARALLEL));
         let mut starts = Vec::new();
         for (((group, enters), exits), is_first) in groups().zip(enters).zip(exits).zip(is_first) {
             starts.extend(is_first.then_some(program.segments.len()));
@@ -116,7 +113,7 @@ impl<T: Real> Program<T> {
                 moved[start as usize / lanes] ^= (source_lane(slot, 0) & (lanes - width)) as u8;
             }
             for lane in (0..lanes).step_by(width) {
-                program.places.push(group.rows.map(|start| place(&moved, start, lane)));
+                program.indices.push(group.rows.map(|start| index(&moved, start, lane)));
                 program.signs.push(group.signs.map(|s| (s >> lane) & (u16::MAX >> (16 - width))));
                 if exits {
                     program.exits.push(group.rows.map(|start| start + lane as u32));
@@ -126,7 +123,7 @@ impl<T: Real> Program<T> {
                 }
             }
         }
-        if n >= MIN_SHARED {
+        if n >= MIN_PARALLEL {
             starts.push(program.segments.len());
             let mut blocks = starts.windows(2).map(|pair| pair[0]..pair[1]);
             program.sweeps = sweeps
@@ -139,7 +136,7 @@ impl<T: Real> Program<T> {
                 program.loose_in.push(Loose { outside, inside: outside, signs: 0 });
             }
             for &start in &loose_out {
-                let (outside, inside) = (start + lane as u32, place(&moved, start, lane));
+                let (outside, inside) = (start + lane as u32, index(&moved, start, lane));
                 let signs = last.get(outside as usize, width);
                 program.loose_out.push(Loose { outside, inside, signs });
             }
@@ -150,8 +147,8 @@ impl<T: Real> Program<T> {
     /// Shifts the bits of every sign up, which saves a kernel doing so for each register.
     pub(super) fn shift_signs(&mut self, shift: u32) {
         let loose = self.loose_in.iter_mut().chain(&mut self.loose_out);
-        let tiles = self.signs.iter_mut().chain(&mut self.exit_signs).flatten();
-        tiles.chain(loose.map(|chunk| &mut chunk.signs)).for_each(|signs| *signs <<= shift);
+        let bundles = self.signs.iter_mut().chain(&mut self.exit_signs).flatten();
+        bundles.chain(loose.map(|chunk| &mut chunk.signs)).for_each(|signs| *signs <<= shift);
     }
 
     /// Fills `angles`, and returns where they start.
@@ -160,9 +157,9 @@ impl<T: Real> Program<T> {
         self.angles = vec![T::from(0); len + alignment_slack::<T>()];
         let (table, after) = aligned(&mut self.angles, len);
         let groups = sweeps.iter().flat_map(|sweep| sweep.angles.chunks_exact(SLOTS / 2 * lanes));
-        for (group, tiles) in groups.zip(table.chunks_exact_mut(SLOTS * lanes)) {
-            for (chunk, tile) in tiles.chunks_exact_mut(SLOTS * width).enumerate() {
-                for (pair, registers) in tile.chunks_exact_mut(2 * width).enumerate() {
+        for (group, bundles) in groups.zip(table.chunks_exact_mut(SLOTS * lanes)) {
+            for (chunk, bundle) in bundles.chunks_exact_mut(SLOTS * width).enumerate() {
+                for (pair, registers) in bundle.chunks_exact_mut(2 * width).enumerate() {
                     for lane in 0..width {
                         [registers[lane], registers[width + lane]] =
                             group[pair * lanes + chunk * width + lane];
@@ -173,7 +170,7 @@ impl<T: Real> Program<T> {
         alignment_slack::<T>() - after.len()
     }
 
-    /// Adds the next `count` tiles to the last segment, or to a new one if they differ from it.
+    /// Adds the next `count` bundles to the last segment, or to a new one if they differ from it.
     fn extend_segment(
         &mut self,
         (mode, enters, exits): (Mode, bool, bool),
@@ -181,17 +178,17 @@ impl<T: Real> Program<T> {
         angles: usize,
         count: usize,
     ) {
-        let start = self.places.len();
+        let start = self.indices.len();
         match self.segments.last_mut() {
             Some(last)
                 if !starts_block
                     && (last.mode, last.enters, last.exits.is_some()) == (mode, enters, exits) =>
             {
-                last.tiles.end += count;
+                last.bundles.end += count;
             }
             _ => self.segments.push(Segment {
                 mode,
-                tiles: start..start + count,
+                bundles: start..start + count,
                 angles,
                 enters,
                 exits: exits.then_some(self.exits.len()),

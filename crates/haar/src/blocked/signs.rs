@@ -1,4 +1,4 @@
-//! The tables of signs that a kernel reads: the walk's own, or fresh ones for the same places.
+//! The tables of signs that a kernel reads: the walk's own, or fresh ones for the same indices.
 //!
 //! This file defines matrices, by the order in which fresh signs are drawn.
 
@@ -6,24 +6,24 @@ use super::SLOTS;
 use super::groups::draw_signs;
 use crate::draw::Generator;
 
-/// For each tile and slot of a program, a bit for each lane that is negated.
+/// For each bundle and slot of a program, a bit for each lane that is negated.
 #[derive(Clone, Copy)]
 pub(super) struct Signs<'a> {
-    pub(super) tiles: &'a [[u16; SLOTS]],
-    /// Those on the way out, for the tiles that write the output.
+    pub(super) bundles: &'a [[u16; SLOTS]],
+    /// Those on the way out, for the bundles that write the output.
     pub(super) exits: &'a [[u16; SLOTS]],
 }
 
 /// Draws the signs of each group in turn, and then the last signs of each group of the last pass.
-/// A group is `16/width` tiles, and a sign is `width` bits that are shifted up by `shift`.
+/// A group is `16/width` bundles, and a sign is `width` bits that are shifted up by `shift`.
 pub(super) fn draw(rng: &mut Generator, (width, shift): (usize, u32), to: &mut [[u16; SLOTS]]) {
     #[inline(always)]
     fn lay_out<const CHUNKS: usize>(rng: &mut Generator, shift: u32, to: &mut [[u16; SLOTS]]) {
         let (width, mut local) = (16 / CHUNKS, rng.clone());
-        for tiles in to.as_chunks_mut::<CHUNKS>().0 {
+        for bundles in to.as_chunks_mut::<CHUNKS>().0 {
             let signs = draw_signs(&mut local);
-            for (chunk, tile) in tiles.iter_mut().enumerate() {
-                for (to, signs) in tile.iter_mut().zip(signs) {
+            for (chunk, bundle) in bundles.iter_mut().enumerate() {
+                for (to, signs) in bundle.iter_mut().zip(signs) {
                     *to = (signs >> (chunk * width) & u16::MAX >> (16 - width)) << shift;
                 }
             }

@@ -18,7 +18,7 @@ pub(crate) struct Blocked<T> {
     n: usize,
     program: Program<T>,
     kernel: Kernel<T>,
-    /// Whether every chunk keeps its place and no rows overlap, so the output can be the work buffer.
+    /// Whether every chunk keeps its index and no rows overlap, so the output can be the work buffer.
     may_work_in_output: bool,
 }
 
@@ -37,9 +37,9 @@ impl<T: Real> Blocked<T> {
         let mut program = Program::new(&sweeps, &last, n, kernel.width, mode);
         // The kernel indexes with these unchecked.
         let loose = || program.loose_in.iter().chain(&program.loose_out);
-        let places = program.places.iter().chain(&program.exits).flatten().copied();
-        let mut places = places.chain(loose().flat_map(|chunk| [chunk.outside, chunk.inside]));
-        assert!(places.all(|place| place as usize + kernel.width <= n));
+        let indices = program.indices.iter().chain(&program.exits).flatten().copied();
+        let mut indices = indices.chain(loose().flat_map(|chunk| [chunk.outside, chunk.inside]));
+        assert!(indices.all(|index| index as usize + kernel.width <= n));
         let signs = program.signs.iter().chain(&program.exit_signs).flatten();
         let mut signs = signs.chain(loose().map(|chunk| &chunk.signs));
         assert!(signs.all(|&signs| u32::from(signs) >> kernel.width == 0));
@@ -60,16 +60,16 @@ impl<T: Real> Blocked<T> {
         output: &mut [T],
         scratch: &mut [T],
     ) {
-        let signs = Signs { tiles: &self.program.signs, exits: &self.program.exit_signs };
+        let signs = Signs { bundles: &self.program.signs, exits: &self.program.exit_signs };
         self.run(direction, signs, (input, following), output, scratch);
     }
 
-    pub(crate) fn is_worth_sharing(&self) -> bool {
+    pub(crate) fn is_worth_threads(&self) -> bool {
         self.program.sweeps.first().is_some_and(|blocks| blocks.len() > 1)
     }
 
-    /// As [`apply`](Self::apply), with the blocks of each sweep shared among the threads.
-    pub(crate) fn share(
+    /// As [`apply`](Self::apply), with the blocks of each sweep divided among the threads.
+    pub(crate) fn run_parallel(
         &self,
         direction: Direction,
         input: &[T],
@@ -82,7 +82,7 @@ impl<T: Real> Blocked<T> {
 
         let (program, is_back, work) =
             (&self.program, direction == Direction::Transpose, aligned(scratch, self.n).0);
-        let signs = Signs { tiles: &program.signs, exits: &program.exit_signs };
+        let signs = Signs { bundles: &program.signs, exits: &program.exit_signs };
         for (x, y) in input.chunks_exact(self.n).zip(output.chunks_exact_mut(self.n)) {
             let pointers = &Pointers(x.as_ptr(), y.as_mut_ptr(), work.as_mut_ptr());
             let run = |opens, segments, closes| {
@@ -91,7 +91,7 @@ impl<T: Real> Blocked<T> {
                 let buffers =
                     Buffers { input, output, work, signs, part, ahead: 0..0, is_far: true };
                 // SAFETY: as in `run`. A sweep deals each row to one block, and the two rows that
-                // overlap to the same one. A tile touches only its own rows of each buffer.
+                // overlap to the same one. A bundle touches only its own rows of each buffer.
                 unsafe { self.kernel.runs[usize::from(is_back)](program, buffers) }
             };
             run(true, 0..0, false);
@@ -109,18 +109,18 @@ impl<T: Real> Blocked<T> {
         SLOTS * (self.program.signs.len() + self.program.exit_signs.len())
     }
 
-    /// Another walk on the same places and angles. The size must be a multiple of 256, so that every
+    /// Another walk on the same indices and angles. The size must be a multiple of 256, so that every
     /// sign belongs to a group.
     pub(crate) fn draw_signs<'a>(
         &'a self,
         rng: &mut Generator,
-        room: &'a mut [u16],
+        buffer: &'a mut [u16],
     ) -> Signed<'a, T> {
-        assert!(self.n.is_multiple_of(SLOTS * 16) && room.len() == self.sign_len());
-        let all = room.as_chunks_mut().0;
+        assert!(self.n.is_multiple_of(SLOTS * 16) && buffer.len() == self.sign_len());
+        let all = buffer.as_chunks_mut().0;
         signs::draw(rng, (self.kernel.width, self.kernel.sign_shift), all);
-        let (tiles, exits) = all.split_at(self.program.signs.len());
-        Signed { walk: self, signs: Signs { tiles, exits } }
+        let (bundles, exits) = all.split_at(self.program.signs.len());
+        Signed { walk: self, signs: Signs { bundles, exits } }
     }
 
     /// `signs` must be laid out for this walk's kernel.
@@ -172,7 +172,7 @@ impl<T: Real> Blocked<T> {
             let buffers =
                 Buffers { input: x.as_ptr(), output, work, signs, part: part(), ahead, is_far };
             // SAFETY: `choose` gave a kernel for a detected backend, the program and the signs
-            // were laid out for its width, the places checked against `n`, and each of the three slices has `n` entries.
+            // were laid out for its width, the indices checked against `n`, and each of the three slices has `n` entries.
             unsafe { run(&self.program, buffers) }
         }
     }
@@ -200,5 +200,5 @@ impl<T: Real> Signed<'_, T> {
 /// Fetching a longer vector early would push the current one out of the L2 cache.
 const MAX_AHEAD_BYTES: usize = 1 << 16;
 
-/// From here on the vector and the tables pass the L2 cache, and tiles are fetched ahead of use.
+/// From here on the vector and the tables pass the L2 cache, and bundles are fetched ahead of use.
 const MIN_FAR_BYTES: usize = 1 << 20;

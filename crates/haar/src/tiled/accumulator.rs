@@ -8,7 +8,7 @@ use trapmat_core::{Error, Operator, Real, Result, View};
 
 use super::input::Input;
 use super::matrix::TiledMatrix;
-use super::sum::{Sum, slots};
+use super::sum::{PartialSums, slots};
 
 /// Multiplies one vector that arrives in pieces, which may end anywhere. The result has the bits of
 /// the product with the whole vector.
@@ -32,7 +32,7 @@ pub struct Accumulator<T> {
     position: usize,
     /// The entries so far of the tile that is not complete.
     waiting: Vec<T>,
-    sum: Sum,
+    sum: PartialSums,
     slots: Vec<T>,
 }
 
@@ -47,7 +47,7 @@ impl<T: Real> TiledMatrix<T> {
             matrix: self.clone(),
             position: 0,
             waiting: Vec::new(),
-            sum: Sum::new(self.rows()),
+            sum: PartialSums::new(self.rows()),
             slots,
         })
     }

@@ -35,7 +35,7 @@ impl Normals {
         Self { widths, heights }
     }
 
-    /// The lowest 8 bits of a word choose the layer, and the highest 53 the place in it.
+    /// The lowest 8 bits of a word choose the layer, and the highest 53 the position in it.
     #[inline(always)]
     pub fn draw(&self, rng: &mut Generator) -> f64 {
         loop {

@@ -1,4 +1,4 @@
-//! The operator, and how its tiles are shared among threads.
+//! The operator, and how its tiles are divided among threads.
 
 use std::fmt;
 use std::ops::Range;
@@ -13,14 +13,14 @@ use trapmat_core::{
 
 use super::input::Input;
 use super::spec::TiledSpec;
-use super::sum::{Sum, slots, subtrees};
+use super::sum::{PartialSums, slots, subtrees};
 use super::tiles::Tiles;
 
 /// The vectors that share one drawing of a tile.
 const WIDTH: usize = 16;
 
 /// Fewer entries than this are done before another thread would wake up.
-const LEAST_SHARE: u64 = 1 << 16;
+const LEAST_PARALLEL: u64 = 1 << 16;
 
 /// More tasks than threads lets a thread that was held up be overtaken.
 const TASKS_PER_THREAD: u64 = 8;
@@ -87,7 +87,7 @@ impl<T: Real> TiledMatrix<T> {
         Ok(Self { spec: self.spec.columns(range)?, ..self.clone() })
     }
 
-    pub(super) fn room(&self, count: usize) -> Result<Vec<T>> {
+    pub(super) fn buffer(&self, count: usize) -> Result<Vec<T>> {
         zeros("scratch", 1, self.scratch_len(count), self.max_memory)
     }
 
@@ -99,17 +99,18 @@ impl<T: Real> TiledMatrix<T> {
         input: Input<'_, T>,
         scratch: &'a mut [T],
     ) -> &'a [T] {
-        let (rows, mut sum) = (self.rows(), Sum::new(count * self.rows()));
-        let (room, slots) = scratch.split_at_mut(self.tiles.scratch_len());
+        let (rows, mut sum) = (self.rows(), PartialSums::new(count * self.rows()));
+        let (buffer, slots) = scratch.split_at_mut(self.tiles.scratch_len());
         for number in tiles {
-            let ((cols, place), mut tile) = (self.spec.part(number), self.tiles.draw(number, room));
-            tile.wide[..place].fill(T::from(0));
-            tile.wide[place + cols.len()..].fill(T::from(0));
+            let ((cols, index), mut tile) =
+                (self.spec.part(number), self.tiles.draw(number, buffer));
+            tile.wide[..index].fill(T::from(0));
+            tile.wide[index + cols.len()..].fill(T::from(0));
             for (vector, term) in sum.next(number, slots).chunks_exact_mut(rows).enumerate() {
                 let is_in_place = self.tiles.reads_in_place() && cols.len() == tile.wide.len();
                 let whole = input.in_place(vector, &cols).filter(|_| is_in_place);
                 if whole.is_none() {
-                    input.copy(vector, &cols, &mut tile.wide[place..place + cols.len()]);
+                    input.copy(vector, &cols, &mut tile.wide[index..index + cols.len()]);
                 }
                 tile.forward(whole);
                 term.copy_from_slice(&tile.short[..rows]);
@@ -121,10 +122,10 @@ impl<T: Real> TiledMatrix<T> {
     /// The subtrees that threads take of some tiles.
     fn tasks(&self, tiles: Range<u64>, count: usize) -> Vec<Range<u64>> {
         let (all, least) =
-            (tiles.end - tiles.start, LEAST_SHARE.div_ceil((count * self.spec.tile().1) as u64));
-        let share =
+            (tiles.end - tiles.start, LEAST_PARALLEL.div_ceil((count * self.spec.tile().1) as u64));
+        let per_task =
             if all <= least { all } else { all.div_ceil(TASKS_PER_THREAD * thread_count() as u64) };
-        subtrees(tiles, share.max(least).next_power_of_two()).collect()
+        subtrees(tiles, per_task.max(least).next_power_of_two()).collect()
     }
 
     /// Adds the products over `tiles` to a sum, on all threads. On an error the sum is unchanged.
@@ -133,12 +134,12 @@ impl<T: Real> TiledMatrix<T> {
         tiles: Range<u64>,
         count: usize,
         input: Input<'_, T>,
-        sum: &mut Sum,
+        sum: &mut PartialSums,
         slots: &mut [T],
     ) -> Result<()> {
         let tasks = self.tasks(tiles, count);
         let totals = map_indices(tasks.len(), |task| {
-            Ok(self.sum_tiles(tasks[task].clone(), count, input, &mut self.room(count)?).to_vec())
+            Ok(self.sum_tiles(tasks[task].clone(), count, input, &mut self.buffer(count)?).to_vec())
         });
         for (task, total) in tasks.iter().zip(totals.into_iter().collect::<Result<Vec<_>>>()?) {
             sum.next(task.start, slots).copy_from_slice(&total);
@@ -156,14 +157,14 @@ impl<T: Real> TiledMatrix<T> {
     ) -> Result<()> {
         let (rows, first) = (self.rows(), self.spec.part(tiles.start).0.start);
         for number in tiles {
-            let ((cols, place), mut tile) =
+            let ((cols, index), mut tile) =
                 (self.spec.part(number), self.tiles.draw(number, scratch));
             tile.short[rows..].fill(T::from(0));
             for i in 0..xs.rows() {
                 ViewMut::row_major(&mut tile.short[..rows], 1, rows)?
                     .copy_from(xs.block(i..i + 1, 0..rows)?)?;
                 tile.transposed();
-                let part = View::row_major(&tile.wide[place..place + cols.len()], 1, cols.len())?;
+                let part = View::row_major(&tile.wide[index..index + cols.len()], 1, cols.len())?;
                 ys.view_mut()
                     .block(i..i + 1, cols.start - first..cols.end - first)?
                     .copy_from(part)?;
@@ -187,8 +188,8 @@ impl<T: Real> TiledMatrix<T> {
         ys.copy_from(View::row_major(total, xs.rows(), self.rows())?)
     }
 
-    /// Up to [`WIDTH`] vectors, with their tiles shared among threads.
-    fn share_group(
+    /// Up to [`WIDTH`] vectors, with their tiles divided among threads.
+    fn parallel_group(
         &self,
         direction: Direction,
         xs: View<'_, T>,
@@ -197,8 +198,10 @@ impl<T: Real> TiledMatrix<T> {
         let (count, tiles) = (xs.rows(), self.spec.tiles());
         if direction == Direction::Forward {
             let len = count * self.rows();
-            let (mut sum, mut slots) =
-                (Sum::new(len), zeros("scratch", slots(tiles.clone()), len, self.max_memory)?);
+            let (mut sum, mut slots) = (
+                PartialSums::new(len),
+                zeros("scratch", slots(tiles.clone()), len, self.max_memory)?,
+            );
             self.add_tiles(tiles, count, Input::of(xs), &mut sum, &mut slots)?;
             return ys.copy_from(View::row_major(sum.finish(&mut slots), count, self.rows())?);
         }
@@ -211,7 +214,7 @@ impl<T: Real> TiledMatrix<T> {
         }
         for_each_chunk(&mut parts, 1, |_, parts| {
             let (tiles, ys) = &mut parts[0];
-            self.spread_tiles(tiles.clone(), xs, ys.view_mut(), &mut self.room(0)?)
+            self.spread_tiles(tiles.clone(), xs, ys.view_mut(), &mut self.buffer(0)?)
         })
     }
 
@@ -263,12 +266,12 @@ impl<T: Real> Operator<T> for TiledMatrix<T> {
         let (from, to) = batch.direction.lengths(self.rows(), self.cols());
         let mut multiply = || {
             while batch.count > 0 {
-                let Batch { direction, count, input, output, scratch, may_share, .. } =
+                let Batch { direction, count, input, output, scratch, may_share: parallel, .. } =
                     batch.split_off(WIDTH);
                 let (xs, mut ys) =
                     (View::row_major(input, count, from)?, ViewMut::row_major(output, count, to)?);
-                // Sharing allocates, and may fail where the plain way cannot.
-                if !(may_share && self.share_group(direction, xs, ys.view_mut()).is_ok()) {
+                // The parallel way allocates, and may fail where the plain way cannot.
+                if !(parallel && self.parallel_group(direction, xs, ys.view_mut()).is_ok()) {
                     self.multiply_group(direction, xs, ys, scratch)?;
                 }
             }
@@ -277,7 +280,7 @@ impl<T: Real> Operator<T> for TiledMatrix<T> {
         multiply().expect("the lengths were checked");
     }
 
-    /// No row is ever copied whole, and each group of vectors is shared by its tiles.
+    /// No row is ever copied whole, and each group of vectors is divided by its tiles.
     fn apply_view_into(
         &self,
         direction: Direction,
@@ -289,9 +292,9 @@ impl<T: Real> Operator<T> for TiledMatrix<T> {
             return Ok(());
         }
         let (tiles, threads) = (self.spec.tiles(), thread_count() as u64);
-        let is_shared_by_tiles =
+        let is_parallel_by_tiles =
             xs.rows() as u64 <= WIDTH as u64 * threads || tiles.end - tiles.start >= 64 * threads;
-        let height = match is_shared_by_tiles {
+        let height = match is_parallel_by_tiles {
             true => xs.rows().div_ceil(threads as usize).next_multiple_of(WIDTH),
             false => {
                 xs.rows().div_ceil((TASKS_PER_THREAD * threads) as usize).next_multiple_of(WIDTH)
@@ -299,12 +302,12 @@ impl<T: Real> Operator<T> for TiledMatrix<T> {
         };
         let mut bands: Vec<_> = ys.bands(height).collect();
         for_each_chunk(&mut bands, 1, |task, bands| {
-            let mut scratch = if is_shared_by_tiles { Vec::new() } else { self.room(WIDTH)? };
+            let mut scratch = if is_parallel_by_tiles { Vec::new() } else { self.buffer(WIDTH)? };
             for (top, ys) in (task * height..).step_by(WIDTH).zip(bands[0].view_mut().bands(WIDTH))
             {
                 let xs = xs.block(top..top + ys.rows(), 0..xs.cols())?;
-                match is_shared_by_tiles {
-                    true => self.share_group(direction, xs, ys)?,
+                match is_parallel_by_tiles {
+                    true => self.parallel_group(direction, xs, ys)?,
                     false => self.multiply_group(direction, xs, ys, &mut scratch)?,
                 }
             }

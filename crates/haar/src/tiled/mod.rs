@@ -2,7 +2,7 @@
 //! matrix, so nothing needs one walk on all the columns.
 //!
 //! Tile `t` is `Uₜᵀ·Bₜ·Vₜ`, the construction of [`RealSpec::gaussian`](crate::RealSpec::gaussian).
-//! All tiles share the places and angles of the two walks. Each draws its own signs and its own band
+//! All tiles share the indices and angles of the two walks. Each draws its own signs and its own band
 //! `Bₜ` when it is used, so the memory does not grow with the width.
 
 mod accumulator;

@@ -52,7 +52,7 @@ impl<T: Real> TiledMatrix<T> {
         let height = xs.rows().div_ceil(8 * thread_count()).max(1);
         let mut bands: Vec<_> = ys.bands(height).collect();
         for_each_chunk(&mut bands, 1, |task, bands| {
-            let (ys, mut scratch, mut entries) = (&mut bands[0], self.room(1)?, Vec::new());
+            let (ys, mut scratch, mut entries) = (&mut bands[0], self.buffer(1)?, Vec::new());
             for row in 0..ys.rows() {
                 control.check()?;
                 let tiles = self.occupied(xs, task * height + row, &mut entries);

@@ -20,7 +20,7 @@ const GROUP: usize = 256;
 /// The columns of a default tile for each of its rows.
 const ASPECT: usize = 16;
 
-/// The fewest passes of a long blocked walk. With shared places, what a walk leaves unmixed is the
+/// The fewest passes of a long blocked walk. With shared indices, what a walk leaves unmixed is the
 /// same in every tile, and so adds up over millions of them. Each pass divides it by four.
 const LEAST_PASSES: u32 = 10;
 
@@ -231,7 +231,7 @@ impl TiledSpec {
         }
     }
 
-    /// Its columns in one of its tiles, and the place of the first of them in that tile.
+    /// Its columns in one of its tiles, and the index of the first of them in that tile.
     pub(super) fn part(&self, tile: u64) -> (Range<usize>, usize) {
         let (first, width) = (self.0.first_col, self.0.tile_cols as u64);
         let own = |col: u64| col.saturating_sub(first).min(self.cols() as u64) as usize;

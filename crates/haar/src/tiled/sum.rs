@@ -15,7 +15,7 @@ const MAX_DEPTH: usize = 40;
 
 /// The partial sums that wait for their siblings. Their values lie in the caller's slots.
 #[derive(Clone)]
-pub(super) struct Sum {
+pub(super) struct PartialSums {
     /// A tile of each.
     tiles: [u64; MAX_DEPTH],
     depth: usize,
@@ -38,7 +38,7 @@ pub(super) fn subtrees(mut tiles: Range<u64>, most: u64) -> impl Iterator<Item =
     })
 }
 
-impl Sum {
+impl PartialSums {
     pub fn new(len: usize) -> Self {
         Self { tiles: [0; MAX_DEPTH], depth: 0, len }
     }

@@ -21,7 +21,7 @@ pub(super) struct Tiles<T> {
     band: Band,
 }
 
-/// The seed of a spec's tiles, and those of the places and angles of its two walks.
+/// The seed of a spec's tiles, and those of the indices and angles of its two walks.
 pub(super) fn seeds(spec: &TiledSpec) -> (Seed, [Seed; 2]) {
     let (rows, cols) = spec.tile();
     let seed = spec.seed().child("tiled-gaussian", rows as u64).child("tile columns", cols as u64);
@@ -80,7 +80,7 @@ impl<T: Real> Tiles<T> {
     }
 }
 
-/// One tile, with room to multiply by it.
+/// One tile, with the buffers to multiply by it.
 pub(super) struct Tile<'a, T> {
     walks: [SignedWalk<'a, T>; 2],
     diagonal: &'a [T],

@@ -12,7 +12,7 @@ use super::passes::Wiring;
 use super::{LANES, SLOTS, WovenPlan};
 
 /// A range with fewer entries is done before another thread would wake up.
-pub(super) const MIN_SHARED: usize = 1 << 18;
+pub(super) const MIN_PARALLEL: usize = 1 << 18;
 
 /// More tasks than threads lets a thread that was held up be overtaken.
 const TASKS_PER_THREAD: usize = 4;
@@ -22,7 +22,7 @@ pub(super) struct Long<'a, T> {
     pub(super) job: Job<'a, T>,
     pub(super) kernel: &'a Kernel<T>,
     pub(super) is_back: bool,
-    pub(super) may_share: bool,
+    pub(super) parallel: bool,
     /// The input of the next product, if that is worth fetching.
     pub(super) next: Option<*const T>,
 }
@@ -44,7 +44,7 @@ impl<T: Real> Long<'_, T> {
         // SAFETY: the caller's promises.
         let mut run = || rounds.iter().for_each(|times| unsafe { self.round(times.clone(), 0) });
         // Inside the pool, no step waits for a sleeping thread to hand the next one over.
-        if self.may_share { join(&mut run, &mut || {}) } else { run() }
+        if self.parallel { join(&mut run, &mut || {}) } else { run() }
     }
 
     /// Runs passes that go down to the leaves, and maybe up again, on the range of this number. It
@@ -73,12 +73,12 @@ impl<T: Real> Long<'_, T> {
             .filter(|&time| matches!(passes[time].wiring, Wiring::Streams { .. }));
         let (before, after) = if self.is_back { (up, down) } else { (down, up) };
         let inner = times.start + 1..up.unwrap_or(times.end);
-        let is_shared = self.may_share && SLOTS * rows * LANES >= MIN_SHARED;
-        let each = |count: usize, task: &(dyn Fn(usize) + Sync)| match is_shared {
+        let is_parallel = self.parallel && SLOTS * rows * LANES >= MIN_PARALLEL;
+        let each = |count: usize, task: &(dyn Fn(usize) + Sync)| match is_parallel {
             true => drop(map_indices(count, task)),
             false => (0..count).for_each(task),
         };
-        let tasks = if is_shared { TASKS_PER_THREAD * thread_count() } else { 1 };
+        let tasks = if is_parallel { TASKS_PER_THREAD * thread_count() } else { 1 };
         let pass = |time| {
             each(tasks, &|task| {
                 let groups = task * rows / tasks..(task + 1) * rows / tasks;

@@ -163,12 +163,12 @@ fn check<T: Real>(plan: &WovenPlan, n: usize, seed: u64, magnitude: f64) {
         for (name, kernels) in &kernels {
             walk.kernels = *kernels;
             // An output on a cache line may serve as the work buffer.
-            for (shift, may_share) in [(0, false), (1 + offset % 7, true)] {
+            for (shift, parallel) in [(0, false), (1 + offset % 7, true)] {
                 let mut y = vec![T::from_f64(f64::NAN); n + 32];
                 let y = &mut aligned(&mut y, shift + n).0[shift..];
                 let scratch =
                     &mut vec![T::from_f64(f64::NAN); offset + walk.scratch_len()][offset..];
-                walk.apply(direction, walk.signs(), (&x[offset..], 0), y, scratch, may_share);
+                walk.apply(direction, walk.signs(), (&x[offset..], 0), y, scratch, parallel);
                 assert!(bits(y) == bits(&expected), "{name}, {direction:?}, n = {n}, {plan:?}");
             }
         }

@@ -6,7 +6,7 @@ use trapmat_core::internal::{Simd, aligned, alignment_slack, thread_count};
 use trapmat_core::{Direction, Real, Seed};
 
 use super::kernel::{Ahead, Job, Kernel};
-use super::long::{Long, MIN_SHARED};
+use super::long::{Long, MIN_PARALLEL};
 use super::passes::{self, Pass};
 use super::signs::{self, OwnedSigns, STORED_ROWS};
 use super::{LANES, SLOTS, Signs, WovenPlan};
@@ -79,7 +79,7 @@ impl<T: Real> Woven<T> {
         (input, following): (&[T], usize),
         output: &mut [T],
         scratch: &mut [T],
-        may_share: bool,
+        parallel: bool,
     ) {
         let Self { n, ref plan, ref passes, list_len, .. } = *self;
         assert_eq!(signs.windows().len(), (passes.len() + 2) * list_len);
@@ -110,9 +110,9 @@ impl<T: Real> Woven<T> {
             // `work` has whole rows, as a vector of several leaves does.
             unsafe {
                 if plan.levels > 0 {
-                    let may_share = may_share && n >= MIN_SHARED && thread_count() > 1;
+                    let parallel = parallel && n >= MIN_PARALLEL && thread_count() > 1;
                     let next = (has_next && n < MIN_UNCACHED).then_some(input.wrapping_add(n));
-                    Long { job, kernel, is_back, may_share, next }.run(plan);
+                    Long { job, kernel, is_back, parallel, next }.run(plan);
                     continue;
                 }
                 let mut ahead = Ahead::NOTHING;

@@ -157,7 +157,7 @@ fn batch_size_and_threads_change_no_bit() {
 }
 
 #[test]
-fn threads_that_share_one_long_vector_change_no_bit() {
+fn threads_that_divide_one_long_vector_change_no_bit() {
     let cases = [
         (Walk::Blocked, 1 << 18),
         (Walk::Blocked, 300_001),

@@ -36,12 +36,12 @@ fn check_layouts<T: Real>(m: &RealMatrix<T>, count: usize, from: [u8; 5], to: [u
         let (xs, mut expected) = (numbers::<T>(count, x_len), Matrix::zeros(count, y_len).unwrap());
         m.apply_batch_into(direction, xs.as_slice(), expected.as_mut_slice()).unwrap();
 
-        let ((x_strides, x_room), (y_strides, y_room)) =
+        let ((x_strides, x_buffer), (y_strides, y_buffer)) =
             (strides((count, x_len), from), strides((count, y_len), to));
-        let (mut x_room, mut y_room) = (vec![filler; x_room], vec![filler; y_room]);
-        let mut x = ViewMut::strided(&mut x_room, (count, x_len), x_strides).unwrap();
+        let (mut x_buffer, mut y_buffer) = (vec![filler; x_buffer], vec![filler; y_buffer]);
+        let mut x = ViewMut::strided(&mut x_buffer, (count, x_len), x_strides).unwrap();
         (0..count).for_each(|i| (0..x_len).for_each(|j| x.set(i, j, xs[(i, j)])));
-        let mut y = ViewMut::strided(&mut y_room, (count, y_len), y_strides).unwrap();
+        let mut y = ViewMut::strided(&mut y_buffer, (count, y_len), y_strides).unwrap();
         m.apply_view_into(direction, x.view(), y.view_mut()).unwrap();
         let entries =
             |view: View<'_, T>| Matrix::from_fn(count, y_len, |i, j| view.get(i, j)).unwrap();
@@ -51,7 +51,7 @@ fn check_layouts<T: Real>(m: &RealMatrix<T>, count: usize, from: [u8; 5], to: [u
             m.apply_in_place(direction, x.view_mut()).unwrap();
             assert_eq!(entries(x.view()), expected);
         }
-        assert_eq!(y_room.iter().filter(|&&y| y != filler).count(), count * y_len);
+        assert_eq!(y_buffer.iter().filter(|&&y| y != filler).count(), count * y_len);
     }
 }
 
@@ -78,11 +78,12 @@ fn a_view_is_refused_exactly_when_it_leaves_its_slice_or_overlaps() {
         for strides @ (down, across) in
             (-6..7).flat_map(|down| (-6..7).map(move |across| (down, across)))
         {
-            let place = |k: usize| (k / cols) as isize * down + (k % cols) as isize * across;
-            let places: std::collections::BTreeSet<_> = (0..rows * cols).map(place).collect();
-            let fits = places.first().zip(places.last()).is_none_or(|(low, high)| high - low < 14);
+            let index = |k: usize| (k / cols) as isize * down + (k % cols) as isize * across;
+            let indices: std::collections::BTreeSet<_> = (0..rows * cols).map(index).collect();
+            let fits =
+                indices.first().zip(indices.last()).is_none_or(|(low, high)| high - low < 14);
             assert_eq!(View::strided(&data, shape, strides).is_ok(), fits);
-            let is_distinct = places.len() == rows * cols;
+            let is_distinct = indices.len() == rows * cols;
             assert_eq!(
                 ViewMut::strided(&mut data, shape, strides).is_ok(),
                 fits && is_distinct,
@@ -108,7 +109,7 @@ fn sparse_rows_give_the_dense_product_within_rounding() {
         let m = RealSpec::gaussian(37, 3000, 1).unwrap().build_with::<T>(&options).unwrap();
         for direction in [Forward, Transpose] {
             let (len, y_len) = direction.lengths(37, 3000);
-            // Rows of no entry and of many, out of order, with places that repeat.
+            // Rows of no entry and of many, out of order, with indices that repeat.
             let weight = |i: usize| [0, 3, 11, if i == 3 { 5000 } else { 1 }][i % 4];
             let (mut starts, mut columns, mut values) = (vec![0_i64], Vec::new(), Vec::new());
             let mut dense = Matrix::<T>::zeros(count, len).unwrap();

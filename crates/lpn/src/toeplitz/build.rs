@@ -5,7 +5,7 @@
 use trapmat_core::DEFAULT_MAX_MEMORY;
 use trapmat_core::internal::zeros;
 use trapmat_field::internal::{
-    Builder, Map, Planned, Rates, Sample, TILE_BYTES, TILE_ROWS, dense_bytes, fill_uniform,
+    Builder, Map, Planned, Rates, SLAB_BYTES, SLAB_ROWS, Sample, dense_bytes, fill_uniform,
     noise_bytes, range_bytes, stream, toeplitz_bytes, toeplitz_operations,
 };
 use trapmat_field::{Field, Layout, Result, Seed};
@@ -47,17 +47,17 @@ impl Planned for ToeplitzLpnSpec {
 impl ToeplitzLpnSpec {
     fn bytes_in_rows(&self, entry_bits: u64) -> u64 {
         let (rows, cols) = self.tall();
-        let tiles = rows.div_ceil(TILE_ROWS) as u64 * TILE_BYTES;
+        let slabs = rows.div_ceil(SLAB_ROWS) as u64 * SLAB_BYTES;
         let Some(plan) = self.plan() else {
             return (rows as u64)
                 .saturating_mul(dense_bytes(entry_bits, cols))
-                .saturating_add(tiles);
+                .saturating_add(slabs);
         };
         let (each, shared) = toeplitz_bytes(self.field(), entry_bits, plan.diagonals(cols));
-        let blocks = (rows.div_ceil(plan.height) as u64).saturating_mul(each + 2 * TILE_BYTES);
+        let blocks = (rows.div_ceil(plan.height) as u64).saturating_mul(each + 2 * SLAB_BYTES);
         let noise =
             (rows as u64).saturating_mul(noise_bytes(entry_bits, plan.samples, plan.weight));
-        noise.saturating_add(blocks).saturating_add(tiles + shared + plan.samples as u64 / 8)
+        noise.saturating_add(blocks).saturating_add(slabs + shared + plan.samples as u64 / 8)
     }
 
     /// The further bytes of noise that is ordered by range, if it is. That order never takes a matrix

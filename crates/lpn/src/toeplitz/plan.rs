@@ -135,11 +135,11 @@ impl ToeplitzPlan {
     /// Minus the base-2 logarithm of about the number of short dependencies among shifted rows of
     /// one block of `E`, and of pairs of rows that cancel, in a tall matrix of this shape.
     ///
-    /// In a dependency of `w` rows, their `w·t` places must pair off. For rows at given shifts that
+    /// In a dependency of `w` rows, their `w·t` indices must pair off. For rows at given shifts that
     /// has a chance of about `(w·t/(e·N))^(w·t/2)`. A larger field only makes it less likely.
     ///
     /// As polynomials, the rows `rᵢ = eᵢ·h` and `rⱼ = eⱼ·h` satisfy `eⱼ·rᵢ = eᵢ·rⱼ` over every field.
-    /// The matrix shows that if the `2t` places of `eᵢ` and `eⱼ` span fewer than `cols` positions.
+    /// The matrix shows that if the `2t` indices of `eᵢ` and `eⱼ` span fewer than `cols` positions.
     pub(super) fn dependency_bits(self, (rows, cols): (usize, usize)) -> f64 {
         let [n, t, height] = [self.samples, self.weight, self.height].map(|x| x as f64);
         let log_count = |w: f64| {

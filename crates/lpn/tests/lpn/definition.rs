@@ -6,8 +6,8 @@ use trapmat_lpn::LpnLevel::{self, Blocks, LowRank};
 use trapmat_lpn::{Field, Gf2, Gf2m, Hardness, Layout, LpnPlan, LpnSpec, Operator, Prime32, Seed};
 use trapmat_testkit::naive::{Table, assert_entries, product, uniform};
 
-/// The places and values of each row. Floyd's algorithm gives the places, and the values follow
-/// those of a whole tile.
+/// The indices and values of each row. Floyd's algorithm gives the indices, and the values follow
+/// those of a whole slab.
 pub fn noise_rows<F: Field>(
     f: F,
     (rows, cols): (usize, usize),
@@ -16,15 +16,15 @@ pub fn noise_rows<F: Field>(
 ) -> impl Iterator<Item = Vec<(usize, F::Word)>> {
     (0..rows).step_by(1024).flat_map(move |top| {
         let rng = &mut stream(seed, "noise", top / 1024);
-        let mut places = vec![Vec::new(); (rows - top).min(1024)];
-        for places in &mut places {
+        let mut indices = vec![Vec::new(); (rows - top).min(1024)];
+        for indices in &mut indices {
             for last in cols - weight..cols {
                 let at = uniform_below(rng, last as u64 + 1) as usize;
-                places.push(if places.contains(&at) { last } else { at });
+                indices.push(if indices.contains(&at) { last } else { at });
             }
         }
-        let row = |places: Vec<_>| places.into_iter().map(|at| (at, nonzero(f, rng))).collect();
-        Vec::from_iter(places.into_iter().map(row))
+        let row = |indices: Vec<_>| indices.into_iter().map(|at| (at, nonzero(f, rng))).collect();
+        Vec::from_iter(indices.into_iter().map(row))
     })
 }
 

@@ -167,7 +167,7 @@ fn ranges_take_no_stored_matrix_over_the_memory_limit() {
     assert!(memory("gf2", 1 << 26, 29) < 9 << 30 && memory("babybear", 1 << 25, 50) < 16 << 30);
 }
 
-/// Where the places of two rows of `E` span fewer positions than a row has, `eⱼ·rᵢ = eᵢ·rⱼ` shows in
+/// Where the indices of two rows of `E` span fewer positions than a row has, `eⱼ·rᵢ = eᵢ·rⱼ` shows in
 /// the matrix. Two uniform rows would pass 32 such checks with probability 2⁻³².
 #[test]
 fn two_rows_cancel_for_most_seeds_of_a_plan_with_little_noise() {
@@ -177,10 +177,10 @@ fn two_rows_cancel_for_most_seeds_of_a_plan_with_little_noise() {
         assert_eq!(spec.dependency_bits(), Some(0.0));
         let seed = block_seed(Gf2, seed, [n, n, plan.samples, plan.weight, plan.height], 0);
         let rows = noise_rows(Gf2, (n, plan.samples), plan.weight, &seed);
-        let places: Vec<Vec<_>> =
+        let indices: Vec<Vec<_>> =
             rows.map(|row| row.iter().map(|entry| entry.0).collect()).collect();
         let ends = |i: usize, j: usize| {
-            let both = places[i].iter().chain(&places[j]).copied();
+            let both = indices[i].iter().chain(&indices[j]).copied();
             (both.clone().min().unwrap(), both.max().unwrap())
         };
         let is_close = |&(i, j): &(usize, usize)| ends(i, j).1 - ends(i, j).0 + 32 <= n;
@@ -197,7 +197,7 @@ fn two_rows_cancel_for_most_seeds_of_a_plan_with_little_noise() {
                 |k| factor.iter().fold(0, |sum, &at| sum ^ bit(ends(i, j).1 + k - at));
             Vec::from_iter((0..32).map(coefficient))
         };
-        assert_eq!(product(i, &places[j]), product(j, &places[i]));
+        assert_eq!(product(i, &indices[j]), product(j, &indices[i]));
         true
     };
     assert!((0..20).filter(has_pair).count() > 10);

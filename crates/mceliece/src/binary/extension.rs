@@ -5,6 +5,7 @@
 use trapmat_core::internal::{Simd, on};
 use trapmat_field::Gf2m;
 
+use super::bit_matrix::{BitMatrix, image};
 use super::multiplier::LANES;
 
 /// A primitive polynomial for each degree from 17. They are part of the format.
@@ -16,18 +17,6 @@ pub(super) struct Extension {
     pub degree: u32,
     modulus: u32,
     simd: Simd,
-}
-
-/// A linear map on bits, as the image of each bit.
-pub(super) type BitMatrix = [u32; 24];
-
-#[inline(always)]
-pub(super) fn image(matrix: &BitMatrix, x: u32) -> u32 {
-    let mut sum = 0;
-    for (bit, column) in matrix.iter().enumerate() {
-        sum ^= column & (x >> bit & 1).wrapping_neg();
-    }
-    sum
 }
 
 impl Extension {

@@ -9,7 +9,8 @@
 //!
 //! This file defines matrices, by the basis that a message is written in.
 
-use super::extension::{BitMatrix, Extension, image};
+use super::bit_matrix::{BitMatrix, image};
+use super::extension::Extension;
 use super::multiplier::{Bytes, LANES, Multiplier, Row, Tables, add_tables, tables};
 
 const LANE_BITS: usize = 5;

@@ -7,6 +7,7 @@
 //!
 //! This file defines matrices.
 
+mod bit_matrix;
 mod extension;
 mod fft;
 mod multiplier;
@@ -66,7 +67,7 @@ fn sampler_of<const P: usize>(level: McElieceLevel, simd: Simd) -> Sampler<u64> 
             shared: shared.clone(),
             kernels: kernels.clone(),
             masks,
-            places: permutation(rng, level.length),
+            indices: permutation(rng, level.length),
         }
     })
 }
@@ -75,7 +76,7 @@ struct BinaryGoppa<const P: usize> {
     shared: Arc<Shared<P>>,
     /// `Tr(v/g(αᵢ))` is the parity of `v` and the mask.
     masks: Vec<Row<P>>,
-    places: Vec<u32>,
+    indices: Vec<u32>,
     kernels: Arc<dyn Kernels<u64>>,
 }
 
@@ -160,9 +161,9 @@ impl<const P: usize> BinaryGoppa<P> {
 
     /// The transform's table, and a byte for each entry of the codeword.
     fn split<'a>(&self, scratch: &'a mut [u64]) -> (&'a mut [Row<P>], &'a mut [Bytes]) {
-        let room = aligned(scratch, self.scratch_len() - alignment_slack::<u64>()).0;
-        let room = bytemuck::cast_slice_mut(room).as_chunks_mut().0;
-        let (table, bits) = room.split_at_mut(P * self.shared.basis.padded_rows());
+        let buffer = aligned(scratch, self.scratch_len() - alignment_slack::<u64>()).0;
+        let buffer = bytemuck::cast_slice_mut(buffer).as_chunks_mut().0;
+        let (table, bits) = buffer.split_at_mut(P * self.shared.basis.padded_rows());
         (table.as_chunks_mut().0, bits)
     }
 }
@@ -177,12 +178,12 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
         let (table, bits) = self.split(scratch);
         self.evaluate(message, table, bits);
         let bits = bits.as_flattened();
-        for (y, places) in word.iter_mut().zip(self.places.chunks(64)) {
-            read_ahead(places);
+        for (y, indices) in word.iter_mut().zip(self.indices.chunks(64)) {
+            read_ahead(indices);
             let bit = |sum: u64, &at: &u32| 2 * sum + u64::from(bits[at as usize]);
-            let (eights, rest) = places.as_chunks::<8>();
-            *y ^= eights.iter().rfold(rest.iter().rfold(0, bit), |sum, places| {
-                sum << 8 | places.iter().rfold(0, bit)
+            let (eights, rest) = indices.as_chunks::<8>();
+            *y ^= eights.iter().rfold(rest.iter().rfold(0, bit), |sum, indices| {
+                sum << 8 | indices.iter().rfold(0, bit)
             });
         }
     }
@@ -190,13 +191,13 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
     fn encode_transposed(&self, word: &[u64], message: &mut [u64], scratch: &mut [u64]) {
         let (table, bits) = self.split(scratch);
         bits[self.masks.len() - 1] = [0; LANES];
-        for (&x, places) in word.iter().zip(self.places.chunks(64)) {
-            read_ahead(places);
-            let (bits, (eights, rest)) = (bits.as_flattened_mut(), places.as_chunks::<8>());
-            let mut spread = |places: &[u32], byte: u8| {
-                places.iter().enumerate().for_each(|(i, &at)| bits[at as usize] = byte >> i);
+        for (&x, indices) in word.iter().zip(self.indices.chunks(64)) {
+            read_ahead(indices);
+            let (bits, (eights, rest)) = (bits.as_flattened_mut(), indices.as_chunks::<8>());
+            let mut spread = |indices: &[u32], byte: u8| {
+                indices.iter().enumerate().for_each(|(i, &at)| bits[at as usize] = byte >> i);
             };
-            eights.iter().zip(x.to_le_bytes()).for_each(|(places, byte)| spread(places, byte));
+            eights.iter().zip(x.to_le_bytes()).for_each(|(indices, byte)| spread(indices, byte));
             spread(rest, x.to_le_bytes()[eights.len() % 8]);
         }
         self.evaluate_transposed(bits, table, message);
@@ -204,12 +205,12 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
 
     fn panel_scratch_len(&self) -> usize {
         self.scratch_len()
-            + PANEL * (2 * self.places.len().div_ceil(64) + self.dimension().div_ceil(64))
+            + PANEL * (2 * self.indices.len().div_ceil(64) + self.dimension().div_ceil(64))
     }
 
     /// The transform takes one vector at a time, and the permutation moves all of them at once.
     fn add_panel(&self, direction: Direction, x: &[u64], y: &mut [u64], scratch: &mut [u64]) {
-        let (simd, n, k) = (self.shared.simd, self.places.len(), self.dimension());
+        let (simd, n, k) = (self.shared.simd, self.indices.len(), self.dimension());
         let (kernels, [long, short]) = (&*self.kernels, [n, k].map(|len| len.div_ceil(64)));
         let (words, rest) = scratch.split_at_mut(PANEL * long);
         let (messages, rest) = rest.split_at_mut(PANEL * short);
@@ -226,13 +227,13 @@ impl<const P: usize> Encoder<u64> for BinaryGoppa<P> {
                 }
             }
             kernels.pack(words, n, &mut panel[..4 * n]);
-            for (y, &at) in y.as_chunks_mut::<4>().0.iter_mut().zip(&self.places) {
+            for (y, &at) in y.as_chunks_mut::<4>().0.iter_mut().zip(&self.indices) {
                 y.iter_mut()
                     .zip(panel.as_chunks::<4>().0[at as usize])
                     .for_each(|(y, bits)| *y ^= bits);
             }
         } else {
-            for (&x, &at) in x.as_chunks::<4>().0.iter().zip(&self.places) {
+            for (&x, &at) in x.as_chunks::<4>().0.iter().zip(&self.indices) {
                 panel.as_chunks_mut().0[at as usize] = x;
             }
             kernels.unpack(&panel[..4 * n], n, words);

@@ -3,7 +3,7 @@
 //! A row holds the low bytes of its elements, then the next bytes. A constant acts by a bit matrix,
 //! which a backend turns into a table for each pair of an input byte and an output byte.
 
-use super::extension::{BitMatrix, image};
+use super::bit_matrix::{BitMatrix, image};
 
 pub(super) const LANES: usize = 32;
 pub(super) type Bytes = [u8; LANES];

@@ -14,7 +14,8 @@ use trapmat_core::Word;
 use trapmat_core::internal::{Simd, aligned, alignment_slack, on, read_ahead};
 use trapmat_field::internal::stream;
 
-use super::extension::{BitMatrix, Extension, image};
+use super::bit_matrix::{BitMatrix, image};
+use super::extension::Extension;
 use super::fft::transposed;
 use super::multiplier::{Bytes, LANES, Row, row_of};
 use super::shared::Shared;
@@ -105,7 +106,7 @@ where
                 rows.zip(field.trace_masks(&scaled).as_chunks().0)
                     .for_each(|(row, masks)| *row = row_of(masks));
             }
-            SubfieldGoppa { level: common.clone(), masks, places: permutation(rng, level.length) }
+            SubfieldGoppa { level: common.clone(), masks, indices: permutation(rng, level.length) }
         })
     }
     match subfield_degree(modulus.ilog2(), level.length) {
@@ -119,7 +120,7 @@ struct SubfieldGoppa<const P: usize> {
     /// For each row of points, a row of masks for each bit of an entry. That bit of
     /// `Tr(v/g(αᵢ))` is the parity of `v` and the mask.
     masks: Vec<Row<P>>,
-    places: Vec<u32>,
+    indices: Vec<u32>,
 }
 
 impl<const P: usize> SubfieldGoppa<P> {
@@ -130,9 +131,9 @@ impl<const P: usize> SubfieldGoppa<P> {
 
     /// The transform's table, and a byte for each entry of the codeword.
     fn split<'a, W: Pod>(&self, scratch: &'a mut [W]) -> (&'a mut [Row<P>], &'a mut [Bytes]) {
-        let room =
+        let buffer =
             aligned(bytemuck::cast_slice_mut::<W, u8>(scratch), self.bytes()).0.as_chunks_mut().0;
-        let (table, entries) = room.split_at_mut(P * self.level.shared.basis.padded_rows());
+        let (table, entries) = buffer.split_at_mut(P * self.level.shared.basis.padded_rows());
         (table.as_chunks_mut().0, entries)
     }
 
@@ -195,13 +196,13 @@ impl<W: Word + Pod + Into<u32> + std::ops::BitXorAssign, const P: usize> Encoder
         level.shared.evaluator.evaluate(table);
         self.read_values(table, entries);
         let entries = entries.as_flattened();
-        word.iter_mut().zip(&self.places).for_each(|(y, &at)| *y ^= entries[at as usize].into());
+        word.iter_mut().zip(&self.indices).for_each(|(y, &at)| *y ^= entries[at as usize].into());
     }
 
     fn encode_transposed(&self, word: &[W], message: &mut [W], scratch: &mut [W]) {
         let (level, (table, entries)) = (&*self.level, self.split(scratch));
         entries[entries.len() - 1] = [0; LANES];
-        for (&x, &at) in word.iter().zip(&self.places) {
+        for (&x, &at) in word.iter().zip(&self.indices) {
             entries.as_flattened_mut()[at as usize] = level.form[0][x.into() as usize];
         }
         self.write_values(entries, table);

@@ -83,9 +83,9 @@ fn the_generator_is_direct_evaluation_and_kills_goppa_codewords() {
         let generator = Builder::new(Gf2, &Options::new()).unwrap().finish(map, false);
         let shared = Shared::<2>::new(field, t, n, simd());
         let rng = &mut stream(&seed, "code", 0);
-        let (g, places) = (shared.draw_g(rng, true).0, permutation(rng, n));
+        let (g, indices) = (shared.draw_g(rng, true).0, permutation(rng, n));
         let over_g =
-            |x, i: usize| field.mul(x, field.inv(horner(field, &g, places[i] as usize)[t]));
+            |x, i: usize| field.mul(x, field.inv(horner(field, &g, indices[i] as usize)[t]));
 
         let (f, mut message) = (random(field, t), vec![0; Packed::words(m * t)]);
         let converted = shared.basis.convert(&f);
@@ -93,11 +93,11 @@ fn the_generator_is_direct_evaluation_and_kills_goppa_codewords() {
             Packed::set(&mut message, bit, (converted[bit / m] >> (bit % m)).into())
         });
         let word = generator.apply(&message).unwrap();
-        let direct = |i| field.trace(over_g(horner(field, &f, places[i] as usize)[t - 1], i));
+        let direct = |i| field.trace(over_g(horner(field, &f, indices[i] as usize)[t - 1], i));
         assert!((0..n).all(|i| Packed::get(&word, i) == direct(i).into()));
 
         let check = |bit: usize, i| {
-            u64::from(over_g(horner(field, &g, places[i] as usize)[bit / m], i) >> (bit % m))
+            u64::from(over_g(horner(field, &g, indices[i] as usize)[bit / m], i) >> (bit % m))
         };
         let codewords = DenseMatrix::from_fn(Gf2, m * t, n, check).unwrap().null_space().unwrap();
         assert_eq!(codewords.rows(), n - m * t);
@@ -122,7 +122,7 @@ fn a_generator_over_a_subfield_is_its_definition_and_kills_goppa_codewords() {
         let map = subfield_sampler(f.modulus(), McElieceLevel::new(n, e * t, e * t), simd())(&seed);
         let generator = Builder::new(f, &Options::new()).unwrap().finish(map, false);
         let (shared, rng) = (Shared::<3>::new(field, t, n, simd()), &mut stream(&seed, "code", 0));
-        let (g, places) = (shared.draw_g(rng, false).0, permutation(rng, n));
+        let (g, indices) = (shared.draw_g(rng, false).0, permutation(rng, n));
         let embedded = subfield::embedding(field, f.modulus());
         assert_eq!(
             field.mul(embedded[2], embedded[3]),
@@ -135,23 +135,24 @@ fn a_generator_over_a_subfield_is_its_definition_and_kills_goppa_codewords() {
             embedded.iter().position(|&x| x == sum).unwrap() as u8
         };
         let over_g =
-            |x, i: usize| field.mul(x, field.inv(horner(field, &g, places[i] as usize)[t]));
+            |x, i: usize| field.mul(x, field.inv(horner(field, &g, indices[i] as usize)[t]));
         let dense = DenseMatrix::new(f, generator.to_dense().unwrap()).unwrap();
         for (j, u) in (0..t).flat_map(|j| (0..e).map(move |u| (j, u))) {
             let mut values = vec![0; n.next_multiple_of(LANES)];
             shared.basis.add_basis_polynomial(j, 1 << u, &mut values);
             assert!(
-                (0..n).all(
-                    |i| dense.get(i, e * j + u) == trace(over_g(values[places[i] as usize], i))
-                )
+                (0..n)
+                    .all(|i| dense.get(i, e * j + u)
+                        == trace(over_g(values[indices[i] as usize], i)))
             );
         }
-        let check = |row: usize, i| {
-            trace(
-                field
-                    .mul(1 << (row % e), over_g(horner(field, &g, places[i] as usize)[row / e], i)),
-            )
-        };
+        let check =
+            |row: usize, i| {
+                trace(field.mul(
+                    1 << (row % e),
+                    over_g(horner(field, &g, indices[i] as usize)[row / e], i),
+                ))
+            };
         let codewords = DenseMatrix::from_fn(f, e * t, n, check).unwrap().null_space().unwrap();
         assert_eq!(
             generator.mul_left(codewords.as_matrix()).unwrap().into_vec(),

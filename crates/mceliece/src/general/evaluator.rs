@@ -156,5 +156,5 @@ impl<F: Field> Evaluator<F> {
 }
 
 fn job(direction: Direction) -> Job {
-    Job { direction, form: Form::Vector, may_share: false }
+    Job { direction, form: Form::Vector, parallel: false }
 }

@@ -31,7 +31,7 @@ struct GeneralGoppa<F: Field> {
     evaluator: Arc<Evaluator<F>>,
     /// Plane `r` holds `Tr(y^r/(dᵢ·g(αᵢ)))`, so an entry of the codeword is a sum over the planes.
     weights: Vec<Strip<F>>,
-    places: Vec<u32>,
+    indices: Vec<u32>,
 }
 
 pub(crate) fn sampler<F: Field>(
@@ -57,8 +57,8 @@ pub(crate) fn sampler<F: Field>(
                 }
             }
         }
-        let places = permutation(rng, level.length);
-        GeneralGoppa { evaluator: evaluator.clone(), weights, places }
+        let indices = permutation(rng, level.length);
+        GeneralGoppa { evaluator: evaluator.clone(), weights, indices }
     })
 }
 
@@ -97,7 +97,7 @@ impl<F: Field> Encoder<F::Word> for GeneralGoppa<F> {
         self.evaluator.evaluate(message, scratch, |i, values| {
             kernels.add_products(&self.weights[i], values, &mut codeword[i * STRIP..][..STRIP]);
         });
-        for (y, &at) in word.iter_mut().zip(&self.places) {
+        for (y, &at) in word.iter_mut().zip(&self.indices) {
             *y = extension.field.add(*y, codeword[at as usize]);
         }
     }
@@ -109,7 +109,7 @@ impl<F: Field> Encoder<F::Word> for GeneralGoppa<F> {
         scratch: &mut [F::Word],
     ) {
         let (kernels, (codeword, scratch)) = (&self.evaluator.strips.kernels, self.split(scratch));
-        word.iter().zip(&self.places).for_each(|(&x, &at)| codeword[at as usize] = x);
+        word.iter().zip(&self.indices).for_each(|(&x, &at)| codeword[at as usize] = x);
         self.evaluator.evaluate_transposed(message, scratch, |i, values| {
             for (weights, plane) in self.weights[i].chunks(STRIP).zip(values.chunks_mut(STRIP)) {
                 kernels.add_products(weights, &codeword[i * STRIP..][..STRIP], plane);

@@ -40,10 +40,10 @@ fn check<F: Field<Layout = trapmat_field::Plain>>(f: F, n: usize, t: usize) {
             break (g, reciprocals);
         }
     };
-    let places = permutation(rng, n);
+    let indices = permutation(rng, n);
     let message: Vec<_> = (0..e * t).map(|_| f.sample(rng)).collect();
     let (mut word, mut checks, coefficients) = (Vec::new(), Vec::new(), polynomial(&message));
-    for at in places.into_iter().map(|at| at as usize) {
+    for at in indices.into_iter().map(|at| at as usize) {
         let value = k.mul(&horner(k, &coefficients, &points[at])[t - 1], &reciprocals[at]);
         word.push(k.conjugates(&value).iter().fold(0.into(), |sum, x| f.add(sum, x[0])));
         checks.extend(

@@ -77,7 +77,7 @@ def compressed_rows(x: Any, dtype: DType) -> Csr:
     check_memory((x.shape[0],), np.int64)
     if x.format != "csr":
         _check_structure(x)
-        # Entries in one place are added, which must not happen in a type that overflows.
+        # Entries at one index are added, which must not happen in a type that overflows.
         x = x.astype(dtype, copy=False).tocsr() if x.format != "coo" else _coo_as(x, dtype).tocsr()
     indices = [
         np.require(part, part.dtype.newbyteorder("="), ["C", "A"]) for part in (x.indptr, x.indices)
@@ -86,7 +86,7 @@ def compressed_rows(x: Any, dtype: DType) -> Csr:
 
 
 def _coo_as(x: Any, dtype: DType) -> Any:
-    # SciPy's `astype` adds such entries first. The constructor also checks their places.
+    # SciPy's `astype` adds such entries first. The constructor also checks their indices.
     return type(x)((x.data.astype(dtype, copy=False), (x.row, x.col)), shape=x.shape)
 
 

@@ -79,13 +79,13 @@ def _thinned(x: Any, axis: int, row_bytes: int) -> Any:
     import dask
     from dask.utils import parse_bytes
 
-    room = max(parse_bytes(dask.config.get("array.chunk-size")) // max(row_bytes, 1), 1)
+    most_rows = max(parse_bytes(dask.config.get("array.chunk-size")) // max(row_bytes, 1), 1)
     chunks = list(x.chunks)
     for a in reversed(range(x.ndim)):
         if a != axis and not math.isnan(x.shape[a]):
-            counts = [(length, max(-(-length // room), 1)) for length in chunks[a]]
+            counts = [(length, max(-(-length // most_rows), 1)) for length in chunks[a]]
             chunks[a] = tuple((length + k) // n for length, n in counts for k in range(n))
-            room //= max(*chunks[a], 1)
+            most_rows //= max(*chunks[a], 1)
     if is_sparse(x._meta):
         x = x.map_blocks(_sliceable, meta=x._meta)
     changed = {a: cut for a, cut in enumerate(chunks) if len(cut) > x.numblocks[a]}

@@ -23,12 +23,7 @@ pub use solution::{Accuracy, Solution};
 /// The rows of a sketch for each column of `A`. An LSQR step divides the error by its square root.
 const SKETCH_FACTOR: usize = 8;
 
-/// The `x` that minimizes `‖a·x − b‖`, for each column of `b`. `a` may have any shape and rank. With
-/// fewer than four times as many rows as columns a sketch gains nothing, and `a` is factored itself.
-/// [`Accuracy::Quick`] needs sixteen times as many for its sketch.
-///
-/// The rank does not depend on the units of a tall matrix's columns or of a wide one's rows.
-/// Scaling `a` or `b` by a power of two scales `x`, and changes no other bit of it.
+/// The short form of [`least_squares_of`], for dense matrices and with no memory limit of its own.
 ///
 /// ```
 /// use trapmat_sketch::{Accuracy, Matrix, least_squares};
@@ -42,23 +37,30 @@ const SKETCH_FACTOR: usize = 8;
 /// ```
 ///
 /// # Errors
-/// If `a` is empty, the numbers of rows differ, an entry is not finite, or the solution is outside
-/// the range of `f64`.
+/// As for [`least_squares_of`].
 pub fn least_squares(
     a: &Matrix<f64>,
     b: &Matrix<f64>,
     accuracy: Accuracy,
     seed: impl Into<Seed>,
 ) -> Result<Solution> {
-    seeded(a.into(), b.view(), accuracy, seed.into(), &Options::new())
+    least_squares_of(a, b.view(), accuracy, seed, &Options::new().with_max_memory(u64::MAX))
 }
 
-/// As [`least_squares`], for a view, sparse rows or an operator, under a memory limit.
+/// The `x` that minimizes `‖a·x − b‖`, for each column of `b`. `a` may have any shape and rank. With
+/// fewer than four times as many rows as columns a sketch gains nothing, and `a` is factored itself.
+/// [`Accuracy::Quick`] needs sixteen times as many for its sketch.
 ///
+/// The rank does not depend on the units of a tall matrix's columns or of a wide one's rows.
+/// Scaling `a` or `b` by a power of two scales `x`, and changes no other bit of it.
+///
+/// `a` may be a matrix, a view, sparse rows or an operator.
 /// A matrix that is tall enough to be sketched is not copied or made dense, unless a few of its rows
 /// dwarf the others or its entries are beyond 2^±300. Any other matrix is factored densely.
 ///
 /// # Errors
+/// If `a` is empty, the numbers of rows differ, an entry is not finite, or the solution is outside
+/// the range of `f64`.
 /// Also if [`least_squares_memory`], or such a dense copy, passes the limit.
 pub fn least_squares_of<'a>(
     a: impl Into<Source<'a, f64>>,
@@ -70,7 +72,10 @@ pub fn least_squares_of<'a>(
     let a = a.into();
     let needed = least_squares_memory(a.shape(), b.cols(), accuracy);
     check_memory("least squares", needed.into(), options.max_memory)?;
-    seeded(a, b, accuracy, seed.into(), options)
+    check_shapes(a, b)?;
+    let build = |size| RealSpec::orthogonal(size, a.shape().0, seed)?.build_with::<f64>(options);
+    let sketch = sketch_rows(a.shape(), accuracy).map(build).transpose()?;
+    solve(a, b, accuracy, sketch.as_ref().map(|sketch| sketch as _), options)
 }
 
 /// About the bytes that least squares takes beside its input, for a matrix of this shape and `sides`
@@ -95,19 +100,6 @@ fn sketch_rows((rows, cols): (usize, usize), accuracy: Accuracy) -> Option<usize
     (size / least >= cols && rows >= 512).then_some(size)
 }
 
-fn seeded(
-    a: Source<'_, f64>,
-    b: View<'_, f64>,
-    accuracy: Accuracy,
-    seed: Seed,
-    options: &Options,
-) -> Result<Solution> {
-    check_shapes(a, b)?;
-    let build = |size| RealSpec::orthogonal(size, a.shape().0, seed)?.build_with::<f64>(options);
-    let sketch = sketch_rows(a.shape(), accuracy).map(build).transpose()?;
-    solve(a, b, accuracy, sketch.as_ref().map(|sketch| sketch as _), options)
-}
-
 fn solve(
     a: Source<'_, f64>,
     b: View<'_, f64>,
@@ -121,7 +113,7 @@ fn solve(
     }
 }
 
-/// As [`least_squares`], with the caller's random matrix, of any scale.
+/// As [`least_squares_of`], with the caller's random matrix, of any scale.
 ///
 /// # Errors
 /// Also unless `sketch` has a column for each row of `a`, and more rows than `a` has columns; and if

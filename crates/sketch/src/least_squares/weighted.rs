@@ -19,7 +19,7 @@ pub(super) const MAX_SPAN: i32 = 900;
 /// Weights within this power of two need no pivoting.
 const EVEN: i32 = 5;
 
-/// The share of a solution that may be in doubt if it is called the shortest.
+/// The fraction of a solution that may be in doubt if it is called the shortest.
 const DOUBT: f64 = 1e-6;
 
 pub(super) struct Weighted {
@@ -62,7 +62,7 @@ impl Weighted {
         let (mut left, mut depths) = (lengths.clone(), vec![rank; count]);
         let (mut reflections, mut pivots) = (Vec::new(), vec![1.0; rank]);
         for k in 0..if span(powers) > EVEN { rank } else { 0 } {
-            let size = |&place: &usize| weights[order[place]] * left[order[place]];
+            let size = |&index: &usize| weights[order[index]] * left[order[index]];
             let best = (k..count).max_by(|a, b| size(a).total_cmp(&size(b)))?;
             order.swap(k, best);
             let pivot = order[k];
@@ -88,7 +88,7 @@ impl Weighted {
             reflections.push((v, tau));
         }
         let entry =
-            |place: usize, k| upper[(k, order[place])] * (weights[order[place]] / pivots[k]);
+            |index: usize, k| upper[(k, order[index])] * (weights[order[index]] / pivots[k]);
         let second = Qr::new(Mat::from_fn(count, rank, entry));
         Some(Self { upper, reflections, order, depths, weights, pivots, second, noise })
     }
@@ -103,7 +103,7 @@ impl Weighted {
 
     /// The transpose of [`expand`](Self::expand).
     fn project(&self, x: &[f64]) -> Vec<f64> {
-        let ordered = Mat::from_fn(x.len(), 1, |place, _| x[self.order[place]]);
+        let ordered = Mat::from_fn(x.len(), 1, |index, _| x[self.order[index]]);
         self.second.project(ordered).col_as_slice(0).to_vec()
     }
 

@@ -190,7 +190,7 @@ fn dependent_columns_beside_a_tiny_one_get_the_shortest_solution() {
     }
 }
 
-/// Each column is a multiple of one of a few. Of the share of those that are parallel, the shortest
+/// Each column is a multiple of one of a few. Of the fraction of those that are parallel, the shortest
 /// solution gives each a part in proportion to its squared size.
 #[test]
 fn what_is_called_the_shortest_is() {
@@ -198,14 +198,14 @@ fn what_is_called_the_shortest_is() {
     for trial in 0..TRIALS {
         let draw = &mut Draw::new(trial);
         let (rank, rows, reach) = (draw.size(1, 8), draw.size(8, 700), draw.int(0, 60));
-        let System { a: base, b, x: shares, .. } = System::new(draw, rows, rank, rank);
+        let System { a: base, b, x: fractions, .. } = System::new(draw, rows, rank, rank);
         let powers: Vec<i32> =
             (0..rank + draw.size(1, 12)).map(|_| draw.int(-reach, reach)).collect();
         let a = DMatrix::from_fn(rows, powers.len(), |i, j| base[(i, j % rank)]);
         let square = |j: usize| 4_f64.powi(powers[j]);
         let group = |j| (j % rank..powers.len()).step_by(rank).map(square).sum::<f64>();
         let right =
-            DMatrix::from_fn(powers.len(), 1, |j, _| shares[j % rank] * square(j) / group(j));
+            DMatrix::from_fn(powers.len(), 1, |j, _| fractions[j % rank] * square(j) / group(j));
 
         let solution = solve(&scaled(&a, |_, j| powers[j]), &b);
         let found = scaled(&theirs(&solution.x), |j, _| powers[j]);

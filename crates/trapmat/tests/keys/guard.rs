@@ -75,7 +75,7 @@ fn products_stay_inside_their_buffers_at_ragged_sizes() {
     }
 }
 
-/// A call that may allocate shares one long vector among the threads.
+/// A call that may allocate divides one long vector among the threads.
 #[test]
 fn threaded_walks_stay_inside_their_buffers() {
     let sizes =

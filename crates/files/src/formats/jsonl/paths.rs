@@ -46,7 +46,7 @@ fn has_digit(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
 }
 
-/// Whether an object gives numbers by their places.
+/// Whether an object gives numbers by their indices.
 fn is_sparse(object: &str) -> bool {
     fields(object).next().is_some()
         && fields(object)

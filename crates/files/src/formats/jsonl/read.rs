@@ -89,7 +89,7 @@ fn picked_values<'a>(
 ) -> Result<Vec<Option<Value<'a>>>> {
     let mut values = vec![None; picked.columns().len()];
     walk(line, reading.name.as_deref(), |path, value| {
-        match survey.places.get(path).map(|i| picked.columns().binary_search(i)) {
+        match survey.indices.get(path).map(|i| picked.columns().binary_search(i)) {
             Some(Ok(k)) => {
                 ensure!(values[k].replace(value).is_none(), "it has the field {path:?} twice")
             }

@@ -21,7 +21,7 @@ pub struct Survey<'a> {
     reading: &'a Reading,
     pub rows: usize,
     /// The number of each path's column, in the order in which they turned up.
-    pub places: HashMap<String, usize>,
+    pub indices: HashMap<String, usize>,
     pub tallies: Vec<Tally>,
     /// The first fields of the lines themselves, and all that are to be kept.
     pub roots: Vec<String>,
@@ -37,7 +37,7 @@ impl<'a> Survey<'a> {
         Self {
             reading,
             rows: 0,
-            places: known.iter().cloned().zip(0..).collect(),
+            indices: known.iter().cloned().zip(0..).collect(),
             tallies: vec![Tally::default(); known.len()],
             roots: Vec::new(),
             most,
@@ -75,8 +75,8 @@ impl<'a> Survey<'a> {
         if path.is_empty() && matches!(value, Value::Scalar("null")) {
             return Ok(());
         }
-        let place = match self.places.get(path) {
-            Some(&place) => place,
+        let index = match self.indices.get(path) {
+            Some(&index) => index,
             None => {
                 // Lists have room of their own, so that no number of single values can hide one.
                 let is_small = matches!(value, Value::Scalar(text) if text.len() < 32);
@@ -86,12 +86,12 @@ impl<'a> Survey<'a> {
                     self.is_full = true;
                     return if is_small { Ok(()) } else { self.check_complete() };
                 }
-                self.places.insert(path.into(), self.tallies.len());
+                self.indices.insert(path.into(), self.tallies.len());
                 self.tallies.push(Tally::default());
                 self.tallies.len() - 1
             }
         };
-        let tally = &mut self.tallies[place];
+        let tally = &mut self.tallies[index];
         match value {
             Value::List(_, content) | Value::Whole(content) => tally.see(content),
             Value::Scalar(text) => match Kind::of(text) {
@@ -112,7 +112,7 @@ impl<'a> Survey<'a> {
         self.rows.is_multiple_of(SURVEYED_ROWS)
             && self.reading.keep_columns.iter().all(|name| self.roots.contains(name))
             && match &self.reading.name {
-                Some(name) => self.places.get(name).is_some_and(|&i| !self.tallies[i].is_empty()),
+                Some(name) => self.indices.get(name).is_some_and(|&i| !self.tallies[i].is_empty()),
                 None => self.tallies.iter().any(has_vectors),
             }
     }
@@ -120,7 +120,7 @@ impl<'a> Survey<'a> {
     pub fn columns(&self) -> Vec<Column> {
         let mut columns: Vec<_> =
             self.tallies.iter().map(|tally| Column::new("", tally.as_values())).collect();
-        self.places.iter().for_each(|(path, &i)| columns[i].name.clone_from(path));
+        self.indices.iter().for_each(|(path, &i)| columns[i].name.clone_from(path));
         mark_sparse(&mut columns);
         columns
     }

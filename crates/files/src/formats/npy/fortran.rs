@@ -28,17 +28,17 @@ impl Reordered {
         let row_bytes = self.columns.len() / rows;
         let count =
             (BAND_BYTES / row_bytes).max(BAND_ROWS.min(rows.div_ceil(8))).min(rows - self.next_row);
-        // A row's place in a column has the digits of its number, by axis, in reverse order.
-        let place = |row: usize| {
-            let digit = |(rest, place), &axis: &usize| (rest / axis, place * axis + rest % axis);
+        // A row's index in a column has the digits of its number, by axis, in reverse order.
+        let index = |row: usize| {
+            let digit = |(rest, index), &axis: &usize| (rest / axis, index * axis + rest % axis);
             self.leading.iter().rev().fold((row, 0), digit).1
         };
-        let places: Vec<usize> = (self.next_row..self.next_row + count).map(place).collect();
+        let indices: Vec<usize> = (self.next_row..self.next_row + count).map(index).collect();
         let band = self.band.get_mut();
         band.resize(count * row_bytes, 0);
         for (col, column) in self.columns.chunks_exact(rows * size).enumerate() {
-            for (row, place) in band.chunks_exact_mut(row_bytes).zip(&places) {
-                row[col * size..][..size].copy_from_slice(&column[place * size..][..size]);
+            for (row, index) in band.chunks_exact_mut(row_bytes).zip(&indices) {
+                row[col * size..][..size].copy_from_slice(&column[index * size..][..size]);
             }
         }
         self.next_row += count;

@@ -234,7 +234,7 @@ mod tests {
             let mut bytes = Header::encode("<f8", &shape);
             prop_assert_eq!(&Header::read(&mut &bytes[..]).unwrap().shape, &shape);
             let len = bytes.len();
-            edits.into_iter().for_each(|(place, byte)| bytes[place % len] = byte);
+            edits.into_iter().for_each(|(index, byte)| bytes[index % len] = byte);
             if let Ok(header) = Header::read(&mut &bytes[..]) {
                 let again = Header::read(&mut &Header::encode("<f8", &header.shape)[..]).unwrap();
                 prop_assert_eq!(again.shape, header.shape);

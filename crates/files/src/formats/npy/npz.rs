@@ -40,10 +40,10 @@ pub fn open(Opening { source, reading, options, .. }: Opening<'_>) -> Result<Arr
         (&Picked::Vectors(i), _) if !tallies[i].is_empty() => {
             let (mut spool, mut row) = (Spool::for_column(reading.numbers, &tallies[i])?, 0..);
             members::for_each_string(&mut archive, &names[i], |text| {
-                let place = row.next().unwrap_or(0);
+                let index = row.next().unwrap_or(0);
                 spool
                     .push_vector(text)
-                    .with_context(|| format!("row {place} (counted from 0) of {:?}", names[i]))?;
+                    .with_context(|| format!("row {index} (counted from 0) of {:?}", names[i]))?;
                 Ok(true)
             })?;
             spool.finish()?

@@ -94,15 +94,15 @@ pub fn open(archive: &mut Archive<'_>) -> Result<Array> {
     if format == "csc" {
         (first, second) = (second, first);
     }
-    let (mut places, mut values) = (first.into_iter().zip(second), Vec::new());
+    let (mut indices, mut values) = (first.into_iter().zip(second), Vec::new());
     let element = for_each_piece(archive, "data", |element, bytes| {
         values.clear();
         element.decode(bytes, &mut values);
         values
             .iter()
-            .zip(&mut places)
+            .zip(&mut indices)
             .try_for_each(|(&value, (row, col))| triples.push(row as usize, col as usize, value))
     })?;
-    drop(places);
+    drop(indices);
     Ok(Array::new([rows, cols], element, Contents::Sparse(triples.finish(element)?)))
 }

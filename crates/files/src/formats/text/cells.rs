@@ -54,7 +54,7 @@ pub enum Closing {
 }
 
 impl Closing {
-    /// The place of the quote, if it closes the cell.
+    /// The index of the quote, if it closes the cell.
     pub fn quote(self) -> Option<usize> {
         if let Self::Clean { quote, .. } = self { Some(quote) } else { None }
     }

@@ -123,8 +123,9 @@ fn widths(rows: &[Row<'_>]) -> Option<(usize, usize)> {
         (*count, *last) = (*count + 1, record.last);
     }
     let common = *votes.iter().max_by_key(|&(_, votes)| votes)?.0;
-    let room = data().filter(|row| row.1.len() == common).map(|row| row.0.spans.len()).min()?;
-    Some((common, *votes.range(..=room).next_back()?.0))
+    let most_cells =
+        data().filter(|row| row.1.len() == common).map(|row| row.0.spans.len()).min()?;
+    Some((common, *votes.range(..=most_cells).next_back()?.0))
 }
 
 /// The refusal of a text with no numbers. One line alone is the header of a table with no rows.

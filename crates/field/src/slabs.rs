@@ -1,4 +1,4 @@
-//! Uniform matrices and noise, sampled a tile of rows at a time, each from its own stream.
+//! Uniform matrices and noise, sampled in *slabs* of rows, each from its own stream.
 //!
 //! This file defines matrices.
 
@@ -9,15 +9,16 @@ use trapmat_core::{Layout, Result, Seed, Word};
 
 use crate::Field;
 use crate::builder::Builder;
-use crate::kernels::{Dense, Form, Kernels, Places, Position, Sparse};
-use crate::linear::{Job, Linear, Map};
+use crate::job::{Form, Job};
+use crate::kernels::{Dense, Indices, Kernels, Position, Sparse};
+use crate::linear::{Linear, Map};
 use crate::sample::{Stream, fill_uniform, nonzero, stream, uniform_below};
 
 /// The rows that share a stream.
-pub const TILE_ROWS: usize = 1024;
+pub const SLAB_ROWS: usize = 1024;
 
-/// A bound on what a tile takes beside its entries, with its share of the tree.
-pub const TILE_BYTES: u64 = 512;
+/// A bound on what a slab takes beside its entries, with its part of the tree.
+pub const SLAB_BYTES: u64 = 512;
 
 /// The most columns whose numbers fit 16 bits.
 const U16_COLUMNS: usize = 1 << 16;
@@ -33,25 +34,25 @@ pub fn noise_bytes(entry_bits: u64, cols: usize, weight: usize) -> u64 {
 }
 
 impl<F: Field> Builder<F> {
-    fn tiled(
+    fn in_slabs(
         &self,
         rows: usize,
-        tile: impl Fn(usize, usize) -> Result<Map<F::Word>> + Sync + Send,
+        slab: impl Fn(usize, usize) -> Result<Map<F::Word>> + Sync + Send,
     ) -> Result<Map<F::Word>> {
-        self.stack(rows, TILE_ROWS, |i| tile(i, TILE_ROWS.min(rows - i * TILE_ROWS)))
+        self.stack(rows, SLAB_ROWS, |i| slab(i, SLAB_ROWS.min(rows - i * SLAB_ROWS)))
     }
 
     /// A uniform matrix.
     pub fn uniform(&self, rows: usize, cols: usize, seed: &Seed) -> Result<Map<F::Word>> {
-        self.tiled(rows, |i, rows| {
+        self.in_slabs(rows, |i, rows| {
             let mut words =
                 zeros("the matrix", rows, F::Layout::words(cols), self.engine.max_memory)?;
             fill_uniform(self.engine.field, &mut stream(seed, "uniform", i), cols, &mut words);
-            Ok(Box::new(DenseTile { kernels: self.engine.kernels.clone(), rows, cols, words }))
+            Ok(Box::new(DenseSlab { kernels: self.engine.kernels.clone(), rows, cols, words }))
         })
     }
 
-    /// A matrix with `weight` uniform nonzero entries in each row, at uniform places.
+    /// A matrix with `weight` uniform nonzero entries in each row, at uniform indices.
     pub fn noise(
         &self,
         rows: usize,
@@ -59,14 +60,14 @@ impl<F: Field> Builder<F> {
         weight: usize,
         seed: &Seed,
     ) -> Result<Map<F::Word>> {
-        self.tiled(rows, |i, rows| {
+        self.in_slabs(rows, |i, rows| {
             let rng = &mut stream(seed, "noise", i);
             let positions = match cols <= U16_COLUMNS {
-                true => Positions::U16(self.places(rng, rows, cols, weight, |at| at as u16)?),
-                false => Positions::U32(self.places(rng, rows, cols, weight, |at| at as u32)?),
+                true => Positions::U16(self.indices(rng, rows, cols, weight, |at| at as u16)?),
+                false => Positions::U32(self.indices(rng, rows, cols, weight, |at| at as u32)?),
             };
             let values = self.values(rng, rows, weight)?;
-            Ok(Box::new(NoiseTile {
+            Ok(Box::new(NoiseSlab {
                 kernels: self.engine.kernels.clone(),
                 rows,
                 cols,
@@ -77,14 +78,14 @@ impl<F: Field> Builder<F> {
         })
     }
 
-    /// The square matrix whose row `i` has `values[i]` in column `places[i]`, and nothing else.
-    pub fn scaled_permutation(&self, places: Vec<u32>, values: Vec<F::Word>) -> Map<F::Word> {
-        let (n, kernels) = (places.len(), self.engine.kernels.clone());
-        let positions = Positions::U32(Places::new(places, n, 1));
-        Box::new(NoiseTile { kernels, rows: n, cols: n, weight: 1, positions, values })
+    /// The square matrix whose row `i` has `values[i]` in column `indices[i]`, and nothing else.
+    pub fn scaled_permutation(&self, indices: Vec<u32>, values: Vec<F::Word>) -> Map<F::Word> {
+        let (n, kernels) = (indices.len(), self.engine.kernels.clone());
+        let positions = Positions::U32(Indices::new(indices, n, 1));
+        Box::new(NoiseSlab { kernels, rows: n, cols: n, weight: 1, positions, values })
     }
 
-    /// The entries of a tile of noise, which are drawn after its places. Packed GF(2) stores none.
+    /// The entries of a slab of noise, which are drawn after its indices. Packed GF(2) stores none.
     pub(crate) fn values(
         &self,
         rng: &mut Stream,
@@ -99,37 +100,37 @@ impl<F: Field> Builder<F> {
     }
 
     /// For each row a uniform subset of the columns, by Floyd's algorithm, in the order drawn.
-    pub(crate) fn places<P: Word + Position>(
+    pub(crate) fn indices<P: Word + Position>(
         &self,
         rng: &mut Stream,
         rows: usize,
         cols: usize,
         weight: usize,
         position: impl Fn(usize) -> P,
-    ) -> Result<Places<P>> {
-        let mut places: Vec<P> = zeros("the matrix", rows, weight, self.engine.max_memory)?;
+    ) -> Result<Indices<P>> {
+        let mut indices: Vec<P> = zeros("the matrix", rows, weight, self.engine.max_memory)?;
         let mut taken = vec![0_u64; cols.div_ceil(64)];
-        for row in places.chunks_exact_mut(weight) {
-            for (place, last) in row.iter_mut().zip(cols - weight..) {
+        for row in indices.chunks_exact_mut(weight) {
+            for (index, last) in row.iter_mut().zip(cols - weight..) {
                 let at = uniform_below(rng, last as u64 + 1) as usize;
                 let at = if taken[at / 64] >> (at % 64) & 1 == 1 { last } else { at };
                 taken[at / 64] |= 1 << (at % 64);
-                *place = position(at);
+                *index = position(at);
             }
             row.iter().for_each(|&at| taken[at.index() / 64] = 0);
         }
-        Ok(Places::new(places, cols, weight))
+        Ok(Indices::new(indices, cols, weight))
     }
 }
 
-struct DenseTile<W> {
+struct DenseSlab<W> {
     kernels: Arc<dyn Kernels<W>>,
     rows: usize,
     cols: usize,
     words: Vec<W>,
 }
 
-impl<W: Word> Linear<W> for DenseTile<W> {
+impl<W: Word> Linear<W> for DenseSlab<W> {
     fn shape(&self) -> (usize, usize) {
         (self.rows, self.cols)
     }
@@ -148,11 +149,11 @@ impl<W: Word> Linear<W> for DenseTile<W> {
 }
 
 enum Positions {
-    U16(Places<u16>),
-    U32(Places<u32>),
+    U16(Indices<u16>),
+    U32(Indices<u32>),
 }
 
-struct NoiseTile<W> {
+struct NoiseSlab<W> {
     kernels: Arc<dyn Kernels<W>>,
     rows: usize,
     cols: usize,
@@ -161,7 +162,7 @@ struct NoiseTile<W> {
     values: Vec<W>,
 }
 
-impl<W: Word> Linear<W> for NoiseTile<W> {
+impl<W: Word> Linear<W> for NoiseSlab<W> {
     fn shape(&self) -> (usize, usize) {
         (self.rows, self.cols)
     }
@@ -177,11 +178,11 @@ impl<W: Word> Linear<W> for NoiseTile<W> {
     fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]) {
         let Self { rows, ref values, ref kernels, .. } = *self;
         match &self.positions {
-            Positions::U16(places) => {
-                kernels.sparse_u16(job, Sparse { rows, places, values }, x, y, scratch)
+            Positions::U16(indices) => {
+                kernels.sparse_u16(job, Sparse { rows, indices, values }, x, y, scratch)
             }
-            Positions::U32(places) => {
-                kernels.sparse_u32(job, Sparse { rows, places, values }, x, y)
+            Positions::U32(indices) => {
+                kernels.sparse_u32(job, Sparse { rows, indices, values }, x, y)
             }
         }
     }
