@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: builds and runs the cases in `benches/`.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use crate::{figures, report, shell};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Add the large sizes and the C peers, whose packages the book's performance page lists.
-    /// Without --only, also redraw that page's tables and plots
+    /// Without --only, also redraw the book's tables and plots
     #[arg(long)]
     full: bool,
     /// Run only the cases whose name contains TEXT, large ones too
@@ -31,25 +32,15 @@ pub struct Arguments {
 
 /// The interpreter of an environment under `target`, with these packages installed.
 fn python_with(packages: &[&str]) -> Result<PathBuf> {
-    let folder = shell::path("target/bench-python");
-    let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    if !python.exists() {
-        shell::run(shell::command("python3").args(["-m", "venv"]).arg(&folder))?;
-    }
-    shell::run(shell::command(&python).args(["-m", "pip", "install", "--quiet"]).args(packages))?;
-    Ok(python)
+    shell::python_with(&shell::path("target/bench-python"), packages)
 }
 
 fn time_command() -> Result<()> {
     let python = python_with(&["scikit-learn"])?;
     shell::run(shell::cargo().args(["build", "--release", "--package", "trapmat-cli"]))?;
-    let mut command = shell::command(python);
-    let output = command
-        .args(["benches/command.py", "target/release/trapmat"])
-        .stderr(Stdio::inherit())
-        .output()?;
-    ensure!(output.status.success(), "the timings failed");
-    let table = String::from_utf8(output.stdout)?;
+    let table = shell::output(
+        shell::command(python).args(["benches/command.py", "target/release/trapmat"]),
+    )?;
     print!("{table}");
     shell::write_table("performance.md", "command", &table)
 }
@@ -58,9 +49,7 @@ fn time_command() -> Result<()> {
 fn rabitq_library() -> Result<PathBuf> {
     let python = python_with(&["rabitqlib==0.7.1"])?;
     let program = "import sysconfig; print(sysconfig.get_path('platlib'), end='')";
-    let site = PathBuf::from(String::from_utf8(
-        shell::command(python).args(["-c", program]).output()?.stdout,
-    )?);
+    let site = PathBuf::from(shell::output(shell::command(python).args(["-c", program]))?);
     let library = shell::path("target/librabitq-bridge.so");
     let mut compile = shell::command("g++");
     compile.args(["-O2", "-std=c++17", "-shared", "-fPIC", "-fopenmp", "-DRABITQ_USE_OPENMP=1"]);
@@ -75,7 +64,12 @@ fn benchmarks(has_c_peers: bool, results: &Path) -> Result<Command> {
     let features = if has_c_peers { "--features=turbovec,c-peers" } else { "--features=turbovec" };
     let package = ["--release", "--package", "trapmat-benches", features];
     shell::run(shell::cargo().arg("build").args(package))?;
+    shell::run(shell::cargo().args(["build", "--release", "--package", "trapmat-c"]))?;
     let mut command = shell::cargo();
+    command.env(
+        "TRAPMAT_BENCH_C",
+        shell::path(&format!("target/release/{DLL_PREFIX}trapmat_c{DLL_SUFFIX}")),
+    );
     command.args(["run", "--quiet"]).args(package).args(["--", "--json"]).arg(results);
     for (variable, peers, path) in [
         ("TRAPMAT_BENCH_PYTHON", "fht-cpu and Faiss", python_with(&["fht-cpu", "faiss-cpu"])),

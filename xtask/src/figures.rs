@@ -103,7 +103,7 @@ fn shortcuts(rows: &[Row]) -> String {
 
 pub fn redraw(rows: &[Row], setting: &[String]) -> Result<()> {
     shell::write_table("performance.md", "shortcuts", &shortcuts(rows))?;
-    shell::write_table("performance.md", "cases", &(heading(setting) + &table(rows)))?;
+    shell::write_table("results.md", "cases", &(heading(setting) + &table(rows)))?;
     shell::write_table("performance.md", "crossovers", &crossovers(rows))?;
 
     let ours = |row: &Row| Some(row.seconds_per_vector);

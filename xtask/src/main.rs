@@ -3,12 +3,16 @@
 mod bench;
 mod compat;
 mod depth;
+mod dist;
 mod figures;
 mod fuzz;
+mod header;
 mod machines;
 mod plot;
 mod report;
 mod shell;
+mod toolchains;
+mod workspace;
 
 use anyhow::Result;
 use clap::Parser;
@@ -25,9 +29,13 @@ enum Task {
     Compat(compat::Arguments),
     /// Search for the deepest walks that can be detected, and redraw the book's figures of that
     Depth,
+    /// Build what a release ships into target/dist, and try each part; publishes nothing
+    Dist(dist::Arguments),
+    /// Write the C header from the source of trapmat-c
+    Header,
     /// Fuzz the readers of files and the keys; needs a C++ compiler, and Python with SciPy and pyarrow
     Fuzz(fuzz::Arguments),
-    /// Test on emulated older CPUs and on ARM, and under valgrind
+    /// Test on emulated older CPUs and on ARM, under valgrind, and with other toolchains
     Machines(machines::Arguments),
 }
 
@@ -36,6 +44,8 @@ fn main() -> Result<()> {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Compat(arguments) => compat::run(&arguments),
         Task::Depth => depth::run(),
+        Task::Dist(arguments) => dist::run(&arguments),
+        Task::Header => header::run(),
         Task::Fuzz(arguments) => fuzz::run_all(&arguments),
         Task::Machines(arguments) => machines::run(&arguments),
         Task::Book => shell::run(shell::command("mdbook").args(["build", "docs"])),

@@ -2,13 +2,13 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
 /// A path from the top of the repository.
 pub fn path(relative: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(relative)
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in a folder").join(relative)
 }
 
 pub fn command(program: impl AsRef<OsStr>) -> Command {
@@ -18,7 +18,11 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
 }
 
 pub fn cargo() -> Command {
-    let mut cargo = command(env!("CARGO"));
+    other_cargo(env!("CARGO"))
+}
+
+pub fn other_cargo(program: impl AsRef<OsStr>) -> Command {
+    let mut cargo = command(program);
     // `cargo run` describes xtask in these, and build scripts that watch them would run again.
     for (name, _) in std::env::vars_os() {
         if ["CARGO_PKG_", "CARGO_MANIFEST_"].iter().any(|p| name.to_string_lossy().starts_with(p)) {
@@ -34,6 +38,40 @@ pub fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {name}"))?;
     ensure!(status.success(), "{name} failed with {status}");
     Ok(())
+}
+
+/// Runs a command, and returns what it wrote to standard output.
+pub fn output(command: &mut Command) -> Result<String> {
+    let name = command.get_program().display().to_string();
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot start {name}"))?;
+    ensure!(output.status.success(), "{name} failed with {}", output.status);
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// The interpreter of the Python environment in `folder`, which is made if need be and gets these
+/// packages.
+pub fn python_with(folder: &Path, packages: &[&str]) -> Result<PathBuf> {
+    let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if !python.exists() {
+        run(command(if cfg!(windows) { "python" } else { "python3" })
+            .args(["-m", "venv"])
+            .arg(folder))?;
+    }
+    if !packages.is_empty() {
+        run(command(&python).args(["-m", "pip", "install", "--quiet"]).args(packages))?;
+    }
+    Ok(python)
+}
+
+/// The first block of code in this language on a page.
+pub fn example(page: &str, language: &str) -> Result<String> {
+    let text = std::fs::read_to_string(path(page))?.replace("\r\n", "\n");
+    let block =
+        text.split_once(&format!("```{language}\n")).and_then(|(_, rest)| rest.split_once("```"));
+    Ok(block.with_context(|| format!("{page} has no block of {language}"))?.0.into())
 }
 
 /// Writes a file of the book that is generated, and says so.

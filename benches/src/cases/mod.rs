@@ -1,5 +1,6 @@
 //! The list of cases.
 
+mod c;
 mod finite;
 mod real;
 mod reductions;
@@ -20,6 +21,7 @@ fn other_backends() -> anyhow::Result<Vec<(&'static str, Options)>> {
 pub fn all() -> Vec<Case> {
     real::cases()
         .into_iter()
+        .chain([c::case()])
         .chain(tiled::cases())
         .chain(finite::cases())
         .chain(reductions::cases())

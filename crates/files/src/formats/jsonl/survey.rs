@@ -61,9 +61,9 @@ impl<'a> Survey<'a> {
         self.rows += 1;
         if !self.reading.keep_columns.is_empty() && Kind::of(line) == Kind::Object {
             for (name, _) in fields(line) {
-                let has_room = self.roots.len() < LISTED
+                let is_under_limit = self.roots.len() < LISTED
                     || self.reading.keep_columns.iter().any(|it| *it == name);
-                if has_room && !self.roots.iter().any(|root| *root == name) {
+                if is_under_limit && !self.roots.iter().any(|root| *root == name) {
                     self.roots.push(name.into());
                 }
             }

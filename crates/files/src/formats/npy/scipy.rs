@@ -94,15 +94,15 @@ pub fn open(archive: &mut Archive<'_>) -> Result<Array> {
     if format == "csc" {
         (first, second) = (second, first);
     }
-    let (mut indices, mut values) = (first.into_iter().zip(second), Vec::new());
+    let (mut pairs, mut values) = (first.into_iter().zip(second), Vec::new());
     let element = for_each_piece(archive, "data", |element, bytes| {
         values.clear();
         element.decode(bytes, &mut values);
         values
             .iter()
-            .zip(&mut indices)
+            .zip(&mut pairs)
             .try_for_each(|(&value, (row, col))| triples.push(row as usize, col as usize, value))
     })?;
-    drop(indices);
+    drop(pairs);
     Ok(Array::new([rows, cols], element, Contents::Sparse(triples.finish(element)?)))
 }
