@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AuditError {
-    /// It has too few entries for the tests to mean anything.
+    /// The matrix has too few entries for the tests to mean anything.
     #[error("a {rows}×{cols} matrix is too small to judge: it needs at least {least} entries")]
     TooSmall {
         /// The number of rows.
@@ -14,7 +14,7 @@ pub enum AuditError {
         /// The fewest entries that can be judged.
         least: usize,
     },
-    /// It lacks a property that every matrix of the expected kind has.
+    /// The matrix lacks a property that every matrix of the expected kind has.
     #[error("the matrix is of the wrong kind: {0}")]
     WrongKind(String),
     /// An entry is infinite or not a number.

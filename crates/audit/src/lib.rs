@@ -31,7 +31,7 @@ pub use trapmat_core::{Error, Matrix, Operator, Options, Real, Seed, View};
 pub use trapmat_field::{DenseMatrix, Field, Gf2, Gf2m, Prime32, Prime64};
 pub use uniform::{audit_integers, audit_uniform, square_code_dimension};
 
-/// Shared with the study of depths. Not part of the API: it may change in any release.
+/// The study of depths uses these items. They are not part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::real::audit_streams;

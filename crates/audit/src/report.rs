@@ -8,7 +8,8 @@ use std::fmt;
 pub struct Finding {
     /// What was measured.
     pub test: &'static str,
-    /// Where it was strongest, for a test that looks in several places; else empty.
+    /// Where the effect was strongest, for a test that looks at several parts of the matrix. For any
+    /// other test it is empty.
     pub place: String,
     /// How unlikely the measurement is for a random matrix, in standard deviations of a normal
     /// variable. It is finite and not negative.
@@ -41,7 +42,7 @@ impl Report {
 
     /// Records a score. Each test keeps its highest.
     pub(crate) fn add(&mut self, test: &'static str, place: impl fmt::Display, score: f64) {
-        /// Stands for a measurement that no random matrix gives.
+        /// This score stands for a measurement that no random matrix gives.
         const IMPOSSIBLE: f64 = 1e6;
         let score = if score < IMPOSSIBLE { score.max(0.0) } else { IMPOSSIBLE };
         let finding = Finding { test, place: place.to_string(), score };

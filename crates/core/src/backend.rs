@@ -27,7 +27,7 @@ pub enum Backend {
 }
 
 impl Backend {
-    /// Every backend, whether this CPU has it or not. Of two that it has, the later is faster.
+    /// Every backend, whether this CPU has it or not. Of two that the CPU has, the later is faster.
     pub const ALL: &[Self] = &[Self::Portable, Self::Avx2, Self::Avx512, Self::Neon];
 
     /// The backend named by the variable `TRAPMAT_BACKEND`, or else the fastest that this CPU has.

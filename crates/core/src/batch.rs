@@ -40,7 +40,7 @@ pub struct Batch<'a, W> {
     pub input: &'a [W],
     /// The buffer for the products, one after another. Every word must be written.
     pub output: &'a mut [W],
-    /// At least [`Operator::scratch_len`] words, with any contents.
+    /// A buffer of at least [`Operator::scratch_len`] words, with any contents.
     pub scratch: &'a mut [W],
     /// Whether the operator may allocate and use the caller's thread pool. It is false where the
     /// caller wants no allocation, or has divided the vectors among threads already.
@@ -74,7 +74,7 @@ pub(crate) struct Shape {
 /// A batch with fewer words than this is done before another thread would wake up.
 const MIN_WORDS_PER_TASK: usize = 1 << 15;
 
-/// More tasks than threads lets a thread that was held up be overtaken.
+/// The tasks for each thread. With more than one, a thread that was held up can be overtaken.
 const TASKS_PER_THREAD: usize = 4;
 
 impl Shape {

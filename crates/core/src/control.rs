@@ -7,7 +7,7 @@ use crate::{Error, Result};
 /// The settings of one call, which reach every part of a composed operator.
 #[derive(Debug, Clone, Copy)]
 pub struct Control<'a> {
-    /// Once it is set, the product ends with [`Error::Stopped`].
+    /// Once this flag is set, the product ends with [`Error::Stopped`].
     pub flag: Option<&'a AtomicBool>,
     /// The limit that replaces the operator's own.
     pub max_memory: Option<u64>,

@@ -8,7 +8,7 @@ pub trait Word: Copy + PartialEq + Debug + From<u8> + Send + Sync + 'static {}
 
 impl<W: Copy + PartialEq + Debug + From<u8> + Send + Sync + 'static> Word for W {}
 
-/// One entry in each word.
+/// The layout with one entry in each word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Plain {}
 

@@ -57,7 +57,7 @@ pub use seed::Seed;
 pub use sparse::{SparseIndex, SparseRows};
 pub use view::{View, ViewMut};
 
-/// Shared between the trapmat crates. Not part of the API: it may change in any release.
+/// The trapmat crates share these items. They are not part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::__on as on;

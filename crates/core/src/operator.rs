@@ -193,7 +193,8 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
         collect(self, shape, |ys| self.apply_sparse_into(direction, xs, ys))
     }
 
-    /// As [`apply_sparse`](Self::apply_sparse), into the rows of `ys`.
+    /// Does what [`apply_sparse`](Self::apply_sparse) does, and writes the products to the rows of
+    /// `ys`.
     fn apply_sparse_into(
         &self,
         direction: Direction,
@@ -206,7 +207,8 @@ pub trait Operator<W: Word, L: Layout<W> = Plain>: Send + Sync {
         self.apply_sparse_with(direction, xs, ys, Control::NONE)
     }
 
-    /// As [`apply_sparse_into`](Self::apply_sparse_into), with a flag that stops it and a limit.
+    /// Does what [`apply_sparse_into`](Self::apply_sparse_into) does, with a flag that stops it and a
+    /// limit.
     #[doc(hidden)]
     fn apply_sparse_with(
         &self,

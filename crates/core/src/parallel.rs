@@ -42,7 +42,7 @@ fn parallel_indices(count: usize, body: &(dyn Fn(usize) + Sync)) {
     (0..count).for_each(body);
 }
 
-/// Runs both, on two threads if one is free.
+/// Runs both closures, on two threads if one is free.
 #[inline(never)]
 pub fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
     #[cfg(feature = "rayon")]

@@ -32,7 +32,7 @@ impl Simd {
             // SAFETY: a `Simd` holds only a backend whose features were detected.
             Backend::Avx512 => unsafe { with_avx512(body) },
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
+            // SAFETY: a `Simd` holds only a backend whose features were detected.
             Backend::Avx2 => unsafe { with_avx2(body) },
             _ => body(),
         }
@@ -40,8 +40,8 @@ impl Simd {
 }
 
 impl Simd {
-    /// As [`run`](Self::run), for scalar code. It gains from BMI2's products and from nothing
-    /// later, so it is compiled twice and not three times.
+    /// Does what [`run`](Self::run) does, for scalar code. It gains from BMI2's products and from
+    /// nothing later, so it is compiled twice and not three times.
     #[inline(always)]
     pub fn run_scalar<R>(self, body: impl FnOnce() -> R) -> R {
         match self.0 {
@@ -64,12 +64,12 @@ macro_rules! proof {
 
         #[cfg(target_arch = "x86_64")]
         impl $name {
-            /// It exists if `simd` is this backend.
+            /// Gives the proof if `simd` is this backend.
             pub fn new(simd: Simd) -> Option<Self> {
                 (simd.0 == Backend::$name).then_some(Self(()))
             }
 
-            /// As [`Simd::run`], with no choice left to make.
+            /// Does what [`Simd::run`] does, with no choice left to make.
             #[inline(always)]
             pub fn run<R>(self, body: impl FnOnce() -> R) -> R {
                 // SAFETY: `self` came from a `Simd` of this backend.
@@ -120,7 +120,8 @@ pub fn read_ahead<T: ?Sized>(items: &T) {
     }
 }
 
-/// As [`read_ahead`], for one of several streams of a loop that keeps little else in the L1 cache.
+/// Does what [`read_ahead`] does, for one of several streams of a loop that keeps little else in the L1
+/// cache.
 #[inline(always)]
 pub fn read_ahead_near<T: ?Sized>(items: &T) {
     for offset in (0..size_of_val(items)).step_by(CACHE_LINE) {
@@ -139,11 +140,11 @@ pub fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
-/// As [`prefetch`], to the L1 cache.
+/// Does what [`prefetch`] does, but brings the line to the L1 cache.
 #[inline(always)]
 pub fn prefetch_near<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: as in `prefetch`.
+    // SAFETY: a prefetch never faults, and every x86-64 CPU has SSE.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }

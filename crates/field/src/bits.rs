@@ -1,4 +1,4 @@
-//! Between eight packed bits and a byte for each, by one multiplication.
+//! Converting between eight packed bits and a byte for each, by one multiplication.
 
 /// The bits of `byte`, lowest first, each as the top bit of a byte. The other bits are arbitrary.
 #[inline(always)]

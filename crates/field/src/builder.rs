@@ -16,12 +16,12 @@ pub struct Builder<F: Field> {
 }
 
 impl<F: Field> Builder<F> {
-    /// Fails if the CPU lacks the backend.
+    /// Makes a builder. It fails if the CPU lacks the backend.
     pub fn new(field: F, options: &Options) -> Result<Self> {
         Ok(Self { engine: Engine::new(field, options)? })
     }
 
-    /// As [`new`](Self::new), for a spec over the field `id`.
+    /// Does what [`new`](Self::new) does, for a spec over the field `id`.
     pub fn for_spec(id: &FieldId, field: F, options: &Options) -> Result<Self> {
         if field.id() != *id {
             let reason = format!("{:.90}, but the spec is over {id:.90}", field.id());
@@ -53,7 +53,7 @@ impl<F: Field> Builder<F> {
         linear::product(&self.engine.kernels, a, b)
     }
 
-    /// As [`Engine::operator`].
+    /// Makes the operator of `map`, as [`Engine::operator`] does.
     pub fn finish(self, map: Map<F::Word>, takes_panels: bool) -> FieldOperator<F> {
         self.engine.operator(map, takes_panels)
     }

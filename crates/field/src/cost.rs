@@ -8,7 +8,7 @@ use crate::FieldId;
 pub struct Rates {
     dense: f64,
     sparse: f64,
-    /// For a row, before its first entry.
+    /// The cost of a row, before its first entry.
     row: f64,
     entry_bits: u64,
     is_batch: bool,
@@ -18,7 +18,7 @@ pub struct Rates {
 const CACHED_BYTES: f64 = (1 << 24) as f64;
 
 impl Rates {
-    /// A batch reads each table once for many vectors.
+    /// The rates over `field`. A batch reads each table once for many vectors.
     pub fn new(field: &FieldId, is_batch: bool) -> Self {
         let entry_bits = field.entry_bits();
         let (dense, sparse, row) = match (entry_bits, is_batch) {

@@ -99,7 +99,7 @@ fn clear<F: Field>(
     }
 }
 
-/// Each of these takes cubic time on one thread, and fails if its working copy would pass the
+/// Each of these methods takes cubic time on one thread, and fails if its working copy would pass the
 /// memory limit.
 impl<F: Field> DenseMatrix<F> {
     /// The rank.

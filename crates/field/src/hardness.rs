@@ -4,9 +4,9 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Hardness {
-    /// Enough for an algorithm that is not attacking you. It keeps no secret.
+    /// The matrix is random enough for an algorithm that is not attacking you. It keeps no secret.
     Algorithmic,
-    /// The cheapest attack that the estimator knows costs at least 2 to this power, and the
-    /// matrix is never weaker than an algorithmic one. LPN only.
+    /// The cheapest attack that the estimator knows costs at least 2 to this power, and the matrix is
+    /// never weaker than an algorithmic one. Only the LPN families offer this.
     Bits(u32),
 }

@@ -50,7 +50,7 @@ const NAMES: [(&str, u64); 4] = [
     ("goldilocks", GOLDILOCKS),
 ];
 
-/// Far above any field in use; they keep every size computed from a key finite.
+/// These limits are far above any field in use. They keep every size computed from a key finite.
 const MAX_DIGITS: usize = 2000;
 const MAX_DEGREE: u32 = 64;
 

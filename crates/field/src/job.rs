@@ -14,7 +14,7 @@ pub enum Form {
 /// Which product to take, and how.
 #[derive(Debug, Clone, Copy)]
 pub struct Job {
-    /// With the matrix, or with its transpose.
+    /// Whether the product is with the matrix or with its transpose.
     pub direction: Direction,
     /// How the input and the output lie.
     pub form: Form,

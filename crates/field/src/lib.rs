@@ -67,7 +67,7 @@ pub use trapmat_core::{
     Plain, Product, Result, Scaled, Seed, Sum, Transposed, View, ViewMut,
 };
 
-/// Shared between the trapmat crates. Not part of the API: it may change in any release.
+/// The trapmat crates share these items. They are not part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::__field_spec as field_spec;

@@ -19,8 +19,8 @@ pub trait Linear<W>: Send + Sync {
     /// The words of scratch that a product needs, in either direction.
     fn scratch_len(&self, form: Form) -> usize;
 
-    /// `y += M·x` or `y += Mᵀ·x`. Both have just the right length, reduced entries and zero spare
-    /// bits.
+    /// `y += M·x` or `y += Mᵀ·x`. `x` and `y` have just the right length, reduced entries and zero
+    /// spare bits.
     fn add_product(&self, job: Job, x: &[W], y: &mut [W], scratch: &mut [W]);
 }
 

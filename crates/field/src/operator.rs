@@ -1,4 +1,4 @@
-//! From a linear map to an [`Operator`]: reducing the input, and grouping a batch into panels.
+//! Turning a linear map into an [`Operator`]: reducing the input, and grouping a batch into panels.
 
 use std::fmt;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct Engine<F: Field> {
 }
 
 impl<F: Field> Engine<F> {
-    /// Fails if the CPU lacks the backend.
+    /// Makes an engine. It fails if the CPU lacks the backend.
     pub fn new(field: F, options: &Options) -> Result<Self> {
         let simd = Simd::new(options)?;
         Ok(Self { field, simd, kernels: field.kernels(simd), max_memory: options.max_memory })

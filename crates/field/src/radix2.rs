@@ -18,7 +18,7 @@ pub(crate) struct MakeTransform<F: Field> {
 }
 
 impl<F: Field> MakeTransform<F> {
-    /// For up to `rows` rows, a power of two, if the field has such a transform. `root(a)` is a
+    /// Prepares a transform of up to `rows` rows, a power of two, if the field has one. `root(a)` is a
     /// root of unity of order `2^a`, where `a` is the field's two-adicity.
     pub fn new(field: F, rows: usize, root: impl FnOnce(u32) -> F::Word) -> Option<Self> {
         let adicity = field.id().two_adicity();
@@ -26,7 +26,7 @@ impl<F: Field> MakeTransform<F> {
         Some(Self { field, root: (0..spare).fold(root(adicity), |x, _| field.mul(x, x)), rows })
     }
 
-    /// As [`new`](Self::new), for a prime below 2⁶⁴.
+    /// Does what [`new`](Self::new) does, for a prime below 2⁶⁴.
     pub fn for_word(field: F, rows: usize) -> Option<Self> {
         let units = field.id().order()? - 1;
         Self::new(field, rows, |adicity| field.pow(non_square(field), units >> adicity))
@@ -55,7 +55,7 @@ const CACHED: usize = 256;
 
 struct Radix2<A: Arithmetic> {
     arithmetic: A,
-    /// The twiddle of each block of a layer, with its hint; then the same for the inverse roots.
+    /// The twiddle of each block of a layer, with its hint. The second list is for the inverse roots.
     twiddles: [Vec<(A::Word, A::Word)>; 2],
 }
 
@@ -81,7 +81,7 @@ impl<A: Arithmetic> Radix2<A> {
         }
     }
 
-    /// One layer on blocks of `2·half` groups.
+    /// Runs one layer on blocks of `2·half` groups.
     fn layer<const SPLIT: bool>(
         &self,
         twiddles: &[(A::Word, A::Word)],
@@ -98,7 +98,7 @@ impl<A: Arithmetic> Radix2<A> {
         );
     }
 
-    /// One layer on the halves of one block.
+    /// Runs one layer on the halves of one block.
     fn outer_layer<const SPLIT: bool>(
         &self,
         twiddle: (A::Word, A::Word),
@@ -127,7 +127,7 @@ impl<A: Arithmetic> Radix2<A> {
         sums
     }
 
-    /// [`Transform::convolve`] within block number `block` of its size.
+    /// Does what [`Transform::convolve`] does, within block number `block` of its size.
     fn convolve_block(
         &self,
         products: &[Twisted<A::Word>],
@@ -172,7 +172,7 @@ impl<A: Arithmetic> Radix2<A> {
         self.outer_layer::<false>(inverse_roots[block], (upper, lower), parallel);
     }
 
-    /// All the layers within block number `block` of its size.
+    /// Runs all the layers within block number `block` of its size.
     fn layers<const SPLIT: bool>(
         &self,
         twiddles: &[(A::Word, A::Word)],

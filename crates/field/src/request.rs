@@ -43,7 +43,8 @@ impl Request {
         Self { is_batch: true, ..self }
     }
 
-    /// For the front ends, which warn of a seed that can be guessed and do not refuse it.
+    /// Allows any seed. The front ends call this, since they warn of a seed that can be guessed and do
+    /// not refuse it.
     #[doc(hidden)]
     #[must_use]
     pub fn with_any_seed(self) -> Self {

@@ -19,7 +19,7 @@ pub fn inverse_size<F: Field>(field: F, size: usize) -> F::Word {
 
 /// The `ω` of each row of a transform.
 pub fn row_roots<W: trapmat_core::Word>(transform: &dyn Transform<W>, rows: usize) -> Vec<W> {
-    // They are the values of `y`.
+    // The roots are the values of `y`.
     let mut roots = vec![[W::from(0); LANES]; rows];
     roots[1 % rows][0] = 1.into();
     transform.apply(Step::Evaluate, &mut roots, 1);

@@ -95,7 +95,7 @@ pub trait SpecOver<F: Field>: FieldSpec + Sample<F> {
         self.build_with(field, &Options::new())
     }
 
-    /// As [`build`](Self::build), with a memory limit and a backend.
+    /// Does what [`build`](Self::build) does, with a memory limit and a backend.
     fn build_with(&self, field: F, options: &Options) -> Result<FieldOperator<F>> {
         let builder = Builder::for_spec(self.field(), field, options)?;
         let bytes = self.bytes(Builder::<F>::entry_bits());
@@ -163,7 +163,7 @@ macro_rules! __field_spec {
                 $crate::SpecOver::build(self, field)
             }
 
-            /// As [`build`](Self::build), with a memory limit and a backend.
+            /// Does what [`build`](Self::build) does, with a memory limit and a backend.
             pub fn build_with<F: $over>(
                 &self,
                 field: F,

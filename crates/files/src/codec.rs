@@ -22,7 +22,7 @@ pub struct Codec {
     pub guess: fn(&str, &[u8]) -> bool,
     pub holds: Holds,
     pub open: Open,
-    /// Starts an array of this type and shape, or `None` if the format is only read.
+    /// Starts an array of this type and shape. It is `None` if the format is only read.
     pub create: Option<Create>,
     /// Starts a table of vectors of this type and length, with other columns beside them.
     pub create_table: Option<CreateTable>,
@@ -52,13 +52,14 @@ pub type CreateTable = fn(Element, usize, Kept) -> Result<Box<dyn Encoder>>;
 
 /// What tells a file of the format.
 pub enum Mark {
-    /// Its first bytes, under any name.
+    /// The file's first bytes tell the format, under any name.
     Signature(fn(&[u8]) -> bool),
-    /// Its first bytes, unless the name is that of a format whose numbers could be those by chance.
+    /// The file's first bytes tell the format, unless the name is that of a format whose numbers could
+    /// be those by chance.
     ShortSignature(fn(&[u8]) -> bool),
-    /// Only its extension.
+    /// Only the file's extension tells the format.
     Name,
-    /// Nothing: it is what a file is taken for when no other format fits.
+    /// Nothing tells the format. A file is taken for it when no other format fits.
     Text,
 }
 
@@ -102,8 +103,8 @@ pub enum Choice {
 
 /// The entries of an array.
 pub enum Contents {
-    /// Their bytes, with the last axis running fastest. Any bytes after them are ignored, with a
-    /// warning, unless the array is exact.
+    /// The bytes of the entries, with the last axis running fastest. Any bytes after them are ignored,
+    /// with a warning, unless the array is exact.
     Dense(Box<dyn Read + Send>),
     Sparse(SparseTable<f64>),
 }

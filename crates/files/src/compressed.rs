@@ -23,7 +23,7 @@ impl Compression {
     pub fn of_signature(start: &[u8]) -> Option<Self> {
         match start {
             [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
-            // The second is a frame to skip, with which pzstd starts.
+            // The second signature is that of a frame to skip, with which pzstd starts.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
             _ => None,
         }

@@ -1,4 +1,4 @@
-//! From the numbers in a file to the words of an operator.
+//! Turning the numbers in a file into the words of an operator.
 
 use std::marker::PhantomData;
 
@@ -74,7 +74,8 @@ pub struct Integers<'a, W> {
 }
 
 impl<'a, W> Integers<'a, W> {
-    /// `convert` gives a value that fits `W`, or says why the integer stands for none.
+    /// Makes the kind of vector. `convert` gives a value that fits `W`, or says why the integer stands
+    /// for none.
     pub fn new(convert: &'a (dyn Fn(i128) -> Result<u64, String> + Sync)) -> Self {
         Self { convert, word: PhantomData }
     }

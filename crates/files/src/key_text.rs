@@ -10,10 +10,10 @@ use trapmat_core::internal::check_memory;
 use crate::error::{Context, Result, ensure};
 use crate::source::Source;
 
-/// Enough of a file to see whether it starts like a key.
+/// The bytes of a file that are enough to see whether it starts like a key.
 const START: u64 = 4096;
 
-/// UTF-8, or what a byte-order mark says: some Windows programs save text as UTF-16.
+/// Decodes UTF-8, or what a byte-order mark says, since some Windows programs save text as UTF-16.
 fn decode(bytes: &[u8]) -> String {
     encoding_rs::UTF_8.decode(bytes).0.into_owned()
 }

@@ -1,5 +1,5 @@
-//! Files of vectors: one [`Reader`] and one [`Writer`] of chunks of rows, over every [`Format`].
-//! It knows no matrix family. Not part of the API: it may change in any release.
+//! Files of vectors: one [`Reader`] and one [`Writer`] of chunks of rows, over every [`Format`]. It
+//! knows no matrix family. It is not part of the API, and may change in any release.
 //!
 //! ```
 //! use trapmat_core::{Matrix, Options};

@@ -1,4 +1,4 @@
-//! From bytes to lines of text.
+//! Splitting bytes into lines of text.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek};
@@ -14,7 +14,7 @@ const GROWTH: u64 = 16;
 
 #[derive(Clone, Default)]
 pub struct Line {
-    /// It is counted from 1.
+    /// The number of the line, counted from 1.
     pub number: usize,
     pub text: String,
     /// The characters that ended it.

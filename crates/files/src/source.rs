@@ -16,7 +16,7 @@ const START: u64 = 64;
 
 pub enum Source {
     File(File),
-    /// With the most bytes that may be copied from it to a temporary file.
+    /// A pipe, with the most bytes that may be copied from it to a temporary file.
     Pipe(Box<dyn Read + Send>, u64),
 }
 

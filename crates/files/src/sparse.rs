@@ -23,7 +23,7 @@ pub struct Triples {
 }
 
 impl Triples {
-    /// For up to `most` entries. Nothing is allocated until they arrive.
+    /// Starts a collection of up to `most` entries. Nothing is allocated until they arrive.
     pub fn new(shape: [usize; 2], most: u64, options: &Options) -> Result<Self> {
         let fits = shape.iter().all(|&side| u32::try_from(side).is_ok());
         ensure!(fits, "its shape {shape:?} has a side of 2^32 or more");
@@ -33,7 +33,7 @@ impl Triples {
         Ok(Self { shape, entries: Vec::new(), max_memory: options.max_memory })
     }
 
-    /// The index is counted from 0.
+    /// Adds an entry. Its row and column are counted from 0.
     pub fn push(&mut self, row: usize, col: usize, value: f64) -> Result<()> {
         let [rows, cols] = self.shape;
         ensure!(
@@ -44,7 +44,7 @@ impl Triples {
         Ok(())
     }
 
-    /// Entries at the same index add up. Booleans stay at most 1.
+    /// Compresses the rows. Entries at the same index add up. Booleans stay at most 1.
     pub fn finish(mut self, element: Element) -> Result<SparseTable<f64>> {
         self.entries.sort_unstable_by_key(|&(row, col, value)| (row, col, value.to_bits()));
         let mut starts: Vec<u64> =
@@ -90,7 +90,7 @@ impl<T: Real> SparseTable<T> {
         Ok(())
     }
 
-    /// The same with the nearest values of another type.
+    /// The same table with the nearest values of another type.
     pub(crate) fn convert<U: Real>(self) -> SparseTable<U> {
         let Self { cols, starts, columns, values } = self;
         let values = values.into_iter().map(|x| U::from_f64(x.to_f64())).collect();

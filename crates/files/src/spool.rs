@@ -30,7 +30,7 @@ impl Spool {
         Ok(Self { file, element, rows: 0, cols: None, col: 0 })
     }
 
-    /// For the vectors of a column with this tally.
+    /// Makes a spool for the vectors of a column with this tally.
     pub fn for_column(numbers: Numbers, tally: &Tally) -> Result<Self> {
         let spool = Self::new(numbers)?;
         Ok(if tally.is_base64() { Self { element: f32::ELEMENT, ..spool } } else { spool })

@@ -42,7 +42,8 @@ impl<T: Real> Band<T> {
         }
     }
 
-    /// What they leave of a GOE matrix: `N(0, 2)` on the diagonal and `χₙ₋₁, …, χ₁` beside it.
+    /// What Householder reflections leave of a GOE matrix: `N(0, 2)` on the diagonal and `χₙ₋₁, …, χ₁`
+    /// beside it.
     pub(crate) fn goe(n: usize, scale: f64, seed: &Seed) -> Self {
         let deviation = scale * std::f64::consts::SQRT_2;
         Self {
@@ -62,7 +63,8 @@ impl<T: Real> Band<T> {
         if direction == Direction::Forward { (&self.below, other) } else { (other, &self.below) }
     }
 
-    /// `x` and `y` have the length of the diagonal.
+    /// Multiplies `x` by the band or its transpose, into `y`. `x` and `y` have the length of the
+    /// diagonal.
     #[inline(always)]
     pub(crate) fn apply(&self, direction: Direction, x: &[T], y: &mut [T]) {
         let (below, above) = self.sides(direction);

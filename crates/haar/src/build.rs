@@ -1,4 +1,4 @@
-//! From a spec to its matrix, and what that costs.
+//! Building the matrix of a spec, and what that costs.
 //!
 //! This file defines matrices, by the child seed that each part uses.
 

@@ -41,7 +41,7 @@ pub(crate) fn coin(rng: &mut Generator) -> bool {
     rng.next_u64() >> 63 == 1
 }
 
-/// Uniform on the midpoints of 2⁵² equal parts of (0, 1).
+/// A variable that is uniform on the midpoints of 2⁵² equal parts of (0, 1).
 #[inline]
 pub(crate) fn unit(rng: &mut Generator) -> f64 {
     ((rng.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
@@ -116,7 +116,7 @@ mod tests {
 
     const SAMPLES: usize = 100_000;
 
-    /// How many standard errors the mean of `draw` lies from `mean`. Past 5: once in 10⁶.
+    /// How many standard errors the mean of `draw` lies from `mean`. It passes 5 once in 10⁶ times.
     fn score(mean: f64, mut draw: impl FnMut(&mut Generator) -> f64) -> f64 {
         let mut rng = generator(&Seed::from(1), "test", 0);
         let errors: Vec<f64> = (0..SAMPLES).map(|_| draw(&mut rng) - mean).collect();

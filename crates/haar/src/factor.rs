@@ -28,7 +28,7 @@ pub(crate) struct Factor<T> {
 }
 
 impl<T: Real> Factor<T> {
-    /// `plan` must be valid for `n`, and its memory within the limit.
+    /// Samples the factor. `plan` must be valid for `n`, and its memory within the limit.
     pub(crate) fn sample(
         plan: &WalkPlan,
         n: usize,

@@ -9,8 +9,8 @@ use trapmat_core::{Direction, Operator, Real, Result, View, ViewMut};
 
 use crate::RealMatrix;
 
-/// With the `nalgebra` feature. `&m * &v` and `&v * &m` are these products too; like nalgebra's own
-/// `*`, they panic if the shapes do not fit.
+/// These methods need the `nalgebra` feature. `&m * &v` and `&v * &m` are these products too; like
+/// nalgebra's own `*`, they panic if the shapes do not fit.
 ///
 /// ```
 /// use trapmat_haar::RealMatrix;

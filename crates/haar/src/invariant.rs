@@ -8,7 +8,8 @@ use trapmat_core::{Error, Result, Seed};
 use crate::RealSpec;
 use crate::spec::Fields;
 
-/// With the `nalgebra` feature. Each takes `O(n³)` time once; the spec then holds the spectrum.
+/// These constructors need the `nalgebra` feature. Each takes `O(n³)` time once; the spec then holds
+/// the spectrum.
 impl RealSpec {
     /// A matrix as from the distribution of `sample`, which must not change when multiplied by a
     /// rotation on either side. It has the singular values of `sample`, and if square, the sign of
@@ -77,7 +78,8 @@ fn normalized(sample: &DMatrix<f64>) -> Result<(DMatrix<f64>, f64)> {
     Ok((sample / size, size))
 }
 
-/// The QR iteration takes two or three steps for each value; nalgebra would try for ever.
+/// The most steps of the QR iteration. It takes two or three for each value, and nalgebra would try for
+/// ever.
 fn iterations(sample: &DMatrix<f64>) -> usize {
     100 * sample.nrows().min(sample.ncols())
 }
@@ -95,7 +97,8 @@ fn cleaned(values: Option<Vec<f64>>, length: f64, size: f64, n: usize) -> Result
     Ok(values.iter().map(|x| if x.abs() <= noise { 0.0 } else { x * size }).collect())
 }
 
-/// From the signs of the pivots, since their product may overflow.
+/// The sign of the determinant. It comes from the signs of the pivots, since their product may
+/// overflow.
 fn determinant_sign(matrix: DMatrix<f64>) -> i8 {
     let lu = matrix.lu();
     let sign = lu.p().determinant::<f64>() * lu.u().diagonal().map(f64::signum).product();

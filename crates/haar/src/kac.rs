@@ -37,7 +37,7 @@ pub(crate) struct Kac<T> {
 }
 
 impl<T: Real> Kac<T> {
-    /// A walk of determinant −1 if `negative`, else +1.
+    /// Samples a walk of determinant −1 if `negative`, else +1.
     pub(crate) fn sample(n: usize, count: usize, seed: &Seed, negative: bool) -> Result<Self> {
         let needed = count as u128 * size_of::<Step<T>>() as u128;
         let mut steps = Vec::new();

@@ -14,7 +14,7 @@ use crate::{Determinant, RealSpec};
 #[derive(Clone)]
 pub(crate) struct Side<T> {
     pub(crate) n: usize,
-    /// `None` is the identity.
+    /// The orthogonal factor. `None` stands for the identity.
     pub(crate) factor: Option<Arc<Factor<T>>>,
     /// Whether the side is `factor` or its transpose.
     pub(crate) direction: Direction,

@@ -40,7 +40,7 @@ pub(crate) struct Solver(Vec<Row>);
 impl Solver {
     pub(crate) const BYTES_PER_ROW: usize = size_of::<Row>();
 
-    /// `None` if the band is singular.
+    /// Eliminates the band or its transpose. It gives `None` if the band is singular.
     pub(crate) fn new<T: Real>(band: &Band<T>, direction: Direction) -> Option<Self> {
         let rows: Vec<Row> = eliminate(band, direction).collect();
         rows.iter().all(|row| row.upper[0] != 0.0).then_some(Self(rows))

@@ -18,9 +18,9 @@ use crate::{Walk, WalkPlan};
 )]
 #[non_exhaustive]
 pub enum RealKind {
-    /// Haar on SO(n), or the first rows or columns of that.
+    /// The Haar measure on SO(n), or the first rows or columns of such a matrix.
     Rotation,
-    /// Haar on O(n), or the first rows or columns of that.
+    /// The Haar measure on O(n), or the first rows or columns of such a matrix.
     Orthogonal,
     /// Independent normal entries.
     Gaussian,
@@ -28,12 +28,12 @@ pub enum RealKind {
     Goe,
     /// Given singular values, with Haar singular vectors.
     SingularValues,
-    /// Symmetric with given eigenvalues, and Haar eigenvectors.
+    /// A symmetric matrix with given eigenvalues, and Haar eigenvectors.
     Eigenvalues,
 }
 
 impl RealKind {
-    /// Part of the format: it labels the kind's child seeds.
+    /// The kind's name. It is part of the format, since it labels the kind's child seeds.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Rotation => "rotation",
@@ -161,13 +161,14 @@ impl RealSpec {
         fields.try_into()
     }
 
-    /// A rotation, as from the Haar measure on SO(n). If `rows` and `cols` differ, the first rows or
-    /// columns of the rotation of the larger size with the same seed.
+    /// A rotation, as from the Haar measure on SO(n). If `rows` and `cols` differ, it is the first rows
+    /// or columns of the rotation of the larger size with the same seed.
     pub fn rotation(rows: usize, cols: usize, seed: impl Into<Seed>) -> Result<Self> {
         Self::new(RealKind::Rotation, rows, cols, &[], seed.into())
     }
 
-    /// Like [`rotation`](Self::rotation), but on O(n): the determinant is −1 for half the seeds.
+    /// Does what [`rotation`](Self::rotation) does, but on O(n): the determinant is −1 for half the
+    /// seeds.
     pub fn orthogonal(rows: usize, cols: usize, seed: impl Into<Seed>) -> Result<Self> {
         Self::new(RealKind::Orthogonal, rows, cols, &[], seed.into())
     }

@@ -1,5 +1,5 @@
-//! Dense products and factorizations for the other trapmat crates. Not part of the API: it may
-//! change in any release.
+//! Dense products and factorizations for the other trapmat crates. This crate is not part of the API,
+//! and may change in any release.
 //!
 //! Every call into faer's kernels is here, in functions that are not generic, so each is compiled
 //! once. Nothing here decides a rank: a caller gets every value, and applies its own threshold.

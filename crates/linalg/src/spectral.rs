@@ -17,7 +17,7 @@ pub struct NoConvergence;
 pub struct Factors {
     /// Orthonormal columns, as many as the shorter side of `A`.
     pub u: Mat<f64>,
-    /// Falling, and not negative.
+    /// The singular values, which fall and are not negative.
     pub values: Vec<f64>,
     /// Orthonormal columns.
     pub v: Mat<f64>,

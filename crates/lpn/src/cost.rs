@@ -5,7 +5,7 @@ use trapmat_field::internal::Rates;
 use crate::LpnLevel;
 use crate::census::layers;
 
-/// Nanoseconds for one vector.
+/// The nanoseconds that the product with one vector should take.
 pub(crate) fn time(rates: Rates, rows: usize, cols: usize, levels: &[LpnLevel]) -> f64 {
     let time = layers(rows, cols, levels).into_iter().map(|(layer, level)| match level {
         Some(LpnLevel::LowRank { weight, .. }) => layer.rows() as f64 * rates.sparse_row(weight),

@@ -211,7 +211,7 @@ struct Code {
     n: f64,
     k: f64,
     w: f64,
-    /// Of the field's size, and of that less one.
+    /// The base-2 logarithms of the field's size, and of that size less one.
     bits: f64,
     nonzero_bits: f64,
 }
@@ -242,9 +242,9 @@ impl Code {
         operations + log2(bits)
     }
 
-    /// With `p` errors among the `k` guessed indices and none in 8 more. Those 8 checks show the last
-    /// two errors as equal projective points, so a guess takes one sort for each `p − 2` indices.
-    /// The `count` problems share the elimination, and nothing else.
+    /// The cost of [`Attack::SolvedValues`], with `p` errors among the `k` guessed indices and none in
+    /// 8 more. Those 8 checks show the last two errors as equal projective points, so a guess takes one
+    /// sort for each `p − 2` indices. The `count` problems share the elimination, and nothing else.
     fn solved_values(&self, count: f64) -> f64 {
         let Self { n, k, w, bits, .. } = *self;
         let cost = |p: f64| {
@@ -266,7 +266,8 @@ impl Code {
         if bits > 1.0 { 2.0 * log2(k) } else { least(|r| russians(r + 1.0)) }
     }
 
-    /// With `p` errors in each half, and the best number `l` of positions to match on.
+    /// The cost of Stern's attack, with `p` errors in each half, and the best number `l` of positions
+    /// to match on.
     fn stern(&self, p: f64, elimination: f64) -> f64 {
         let Self { n, k, w, bits, nonzero_bits } = *self;
         let (indices, rest) = (choose((k / 2.0).floor(), p), w - 2.0 * p);

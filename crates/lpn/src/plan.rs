@@ -6,7 +6,7 @@ use trapmat_field::{Error, FieldId, Hardness, Request, Result};
 use crate::LpnLevel;
 use crate::planner::choose;
 
-/// More than a plan can use: each low-rank level doubles the number of parts.
+/// This is more levels than a plan can use, since each low-rank level doubles the number of parts.
 pub(crate) const MAX_LEVELS: usize = 64;
 
 /// A tree of matrices, given by one [`LpnLevel`] for each depth. Its leaves are dense.
@@ -43,7 +43,8 @@ impl LpnPlan {
         Self::fastest(&Request::new(field, rows, cols, hardness))
     }
 
-    /// As [`new`](Self::new), for a matrix that will multiply hundreds of vectors at a time.
+    /// Does what [`new`](Self::new) does, for a matrix that will multiply hundreds of vectors at a
+    /// time.
     ///
     /// # Errors
     /// As for [`new`](Self::new).

@@ -10,7 +10,7 @@ use trapmat_field::internal::{Fourier, LANES, Lanes, Step};
 pub(crate) struct Domains<F: FftField>(Vec<Radix2EvaluationDomain<F>>);
 
 impl<F: FftField> Domains<F> {
-    /// For tables of up to `rows` rows, a power of two for which the field has roots.
+    /// Makes the domains for tables of up to `rows` rows, a power of two for which the field has roots.
     pub fn new(rows: usize) -> Self {
         let domain = |power: u32| EvaluationDomain::new(1 << power).expect("the level was checked");
         Self((0..=rows.ilog2()).map(domain).collect())

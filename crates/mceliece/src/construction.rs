@@ -11,14 +11,14 @@ use crate::{Code, McElieceLevel, binary, general, quartic};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Construction {
     BinaryGoppa,
-    /// These two hold the most rows that a transform over the field can have.
+    /// This variant and `QuasiCyclic` hold the most rows that a transform over the field can have.
     PrimeGoppa(usize),
     QuasiCyclic(usize),
-    /// Over GF(4) or GF(256), whose elements have this many bits.
+    /// A Goppa code over GF(4) or GF(256), whose elements have this many bits.
     SubfieldGoppa(u32),
-    /// Quasi-cyclic, over a prime with no transform of its own.
+    /// A quasi-cyclic code over a prime with no transform of its own.
     Circulants,
-    /// Over any other field, which has this many elements.
+    /// A Goppa code over any other field, which has this many elements.
     GeneralGoppa(u64),
 }
 

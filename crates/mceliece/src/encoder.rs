@@ -25,7 +25,8 @@ pub(crate) trait Encoder<W>: Send + Sync {
         0
     }
 
-    /// Either product for a panel. Only the families that take panels are asked.
+    /// Adds the product with a panel, in either direction. Only the families that take panels are
+    /// asked.
     fn add_panel(&self, _: Direction, _x: &[W], _y: &mut [W], _scratch: &mut [W]) {
         unreachable!("this family takes one vector at a time")
     }

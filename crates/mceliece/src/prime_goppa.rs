@@ -54,7 +54,7 @@ fn spread<W: Copy + From<u8>>(coefficients: &[W], table: &mut [Quartics<W>]) {
 }
 
 impl<F: Field, A: Arithmetic<Word = F::Word>> PrimeGoppa<F, A> {
-    /// `None` if a point is a root of `g` or of unity.
+    /// Builds the encoder. It gives `None` if a point is a root of `g` or of unity.
     fn new(
         ring: Ring<F, A>,
         points: &[Quartics<F::Word>],

@@ -96,7 +96,8 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Ring<F, A> {
         })
     }
 
-    /// Multiplying by a conjugate, twice, leaves an element of the prime field.
+    /// The inverse in each lane. Multiplying by a conjugate, twice, leaves an element of the prime
+    /// field.
     fn inverse(&self, a: &Quartics<F::Word>) -> Option<Quartics<F::Word>> {
         let negated = |mut a: Quartics<F::Word>, terms: &[usize]| {
             terms.iter().for_each(|&term| a[term] = a[term].map(|x| self.field.neg(x)));
@@ -111,7 +112,7 @@ impl<F: Field, A: Arithmetic<Word = F::Word>> Ring<F, A> {
         Some(self.product(&cofactor, &norms))
     }
 
-    /// The inverse of every element, with one inversion in each lane. `None` if any is zero.
+    /// The inverse of every element, with one inversion in each lane. It gives `None` if any is zero.
     pub fn inverses(&self, table: &[Quartics<F::Word>]) -> Option<Vec<Quartics<F::Word>>> {
         let mut running = constant(1.into());
         let before = |a| {

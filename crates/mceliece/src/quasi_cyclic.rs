@@ -22,7 +22,7 @@ struct QuasiCyclic<W, A> {
     transform: Arc<dyn Transform<W>>,
     /// The groups of lanes in a message.
     rows: usize,
-    /// `rows` of them for each circulant.
+    /// The matrices that multiply by the circulants, `rows` of them for each.
     products: Vec<Twisted<W>>,
     indices: Vec<u32>,
     /// The scale of each entry of the codeword, and its hint.

@@ -7,7 +7,7 @@ use trapmat_field::{Error, FieldId, Hardness, Request, Result, Seed};
 use crate::construction::Construction;
 use crate::{Code, McElieceField, McElieceLevel, planner};
 
-/// More than a plan can use: each level at least halves the code's length.
+/// This is more levels than a plan can use, since each level at least halves the code's length.
 const MAX_LEVELS: usize = 32;
 
 /// Everything that defines a McEliece matrix: code, field, shape, seed and plan. It is always

@@ -23,7 +23,7 @@ pub(crate) struct Tree<F: Field, A> {
 }
 
 impl<F: Field, A: Arithmetic<Word = F::Word>> Tree<F, A> {
-    /// `None` if a point is a `D`-th root of unity.
+    /// Builds the tree. It gives `None` if a point is a `D`-th root of unity.
     pub fn new(ring: Ring<F, A>, points: &Table<F>) -> Option<Self> {
         let (zero, one, minus) = (constant(0.into()), constant(1.into()), ring.field.neg(1.into()));
         // Each node's product without its constant term, which is 1.

@@ -53,7 +53,7 @@ impl Accumulator {
         }
     }
 
-    /// `name` is the piece's type. 16-bit floats come as their bits.
+    /// Takes the next piece. `name` is the piece's type. 16-bit floats come as their bits.
     fn push(&mut self, name: &str, piece: &Bound<'_, PyAny>) -> Result<()> {
         use Precision::{Double, Single};
         match (&mut self.0, name) {

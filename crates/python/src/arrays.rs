@@ -1,4 +1,4 @@
-//! Between NumPy's arrays and the library's views and matrices.
+//! Converting between NumPy's arrays and the library's views and matrices.
 
 use numpy::ndarray::Array2;
 use numpy::{

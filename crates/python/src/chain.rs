@@ -17,12 +17,12 @@ type Shared<W> = Arc<dyn Operator<W>>;
 /// Fewer operations than this are over before a thread of the pool would wake up.
 const LEAST_PARALLEL: u64 = 1 << 22;
 
-/// Fewer than this are not worth handing the GIL over and waiting to get it back.
+/// Fewer operations than this are not worth handing the GIL over and waiting to get it back.
 const LEAST_RELEASE: u64 = 1 << 16;
 
 #[pyclass(frozen, module = "trapmat._native")]
 pub struct Chain {
-    /// From left to right, each with whether it is transposed.
+    /// The factors from left to right, each with whether it is transposed.
     factors: Vec<(Py<Leaf>, bool)>,
     scale: f64,
     /// The operations in one product.
@@ -74,7 +74,7 @@ impl Chain {
             .ok_or_else(|| bad_value("the operator has another type of entry"))
     }
 
-    /// Contiguous vectors, on this thread.
+    /// Multiplies contiguous vectors, on this thread.
     fn multiply_here<W: Entry>(
         &self,
         py: Python<'_>,

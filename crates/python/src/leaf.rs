@@ -20,7 +20,7 @@ pub struct Leaf {
     inverse_of: Option<Py<Leaf>>,
     /// The tiled leaf whose tables this one shares, and its columns there.
     part_of: Option<(Py<Leaf>, Range<usize>)>,
-    /// They are set under the GIL and built outside it, so a fork finds none half set.
+    /// The built operators are set under the GIL and built outside it, so a fork finds none half set.
     single: OnceLock<AnyOperator<f32>>,
     double: OnceLock<AnyOperator<f64>>,
 }

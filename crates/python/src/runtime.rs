@@ -25,7 +25,7 @@ static THREADS: AtomicUsize = AtomicUsize::new(0);
 
 static MAX_MEMORY: AtomicU64 = AtomicU64::new(DEFAULT_MAX_MEMORY);
 
-/// Thousands of threads take minutes to start.
+/// The most threads. Thousands of threads take minutes to start.
 const MAX_THREADS: usize = 1024;
 
 /// How often a waiting call looks for a signal.

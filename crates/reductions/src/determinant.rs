@@ -21,7 +21,7 @@ const VOTES: f64 = 12.0;
 
 /// The oracle's answers in one round. A failure counts as zero.
 struct Round<W> {
-    /// For `R`, and for `R·A`.
+    /// The answers for `R` and for `R·A`.
     mask: W,
     masked: W,
     /// Whether the answer for `R` after a row operation is the first, changed as it should be.
@@ -129,7 +129,8 @@ fn finds_singular_masks<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<
     (zeros - singular_at(&f.id(), n)).abs() < 1.0 - determinant_threshold(f) + epsilon / 2.0
 }
 
-/// The right ratio has a fraction of `1/2 + 2ε`. For a singular matrix, no nonzero one has `1/2 − ε`.
+/// Decides the vote over a field other than GF(2). The right ratio has a fraction of `1/2 + 2ε`. For a
+/// singular matrix, no nonzero one has `1/2 − ε`.
 fn general<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) -> Option<F::Word> {
     let line = 0.5 + epsilon / 2.0;
     let ratio = |round: &Round<F::Word>| {
@@ -148,8 +149,8 @@ fn general<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) ->
     (is_consistent && finds_singular_masks(f, n, epsilon, rounds)).then_some(value)
 }
 
-/// The two answers differ in a fraction below `2(1 − q₂)/3 − 2ε` for an invertible matrix, and above
-/// `2(1 − q₂)/3 + ε` for a singular one.
+/// Decides the vote over GF(2). The two answers differ in a fraction below `2(1 − q₂)/3 − 2ε` for an
+/// invertible matrix, and above `2(1 − q₂)/3 + ε` for a singular one.
 fn binary<F: Field>(f: F, n: usize, epsilon: f64, rounds: &[Round<F::Word>]) -> Option<F::Word> {
     let line = 2.0 * (1.0 - singular_probability(f)) / 3.0 - epsilon / 2.0;
     let is_plausible = finds_singular_masks(f, n, epsilon, rounds)

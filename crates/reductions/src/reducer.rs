@@ -47,8 +47,8 @@ pub struct Reducer<M> {
 }
 
 impl<M> Reducer<M> {
-    /// `failure` bounds the probability that one reduction gives a wrong answer or none, with an
-    /// oracle as good as stated. The oracle must not know `seed`.
+    /// Makes a reducer. `failure` bounds the probability that one reduction gives a wrong answer or
+    /// none, with an oracle as good as stated. The oracle must not know `seed`.
     ///
     /// # Errors
     /// Unless `failure` is between 0 and 1.
@@ -84,9 +84,9 @@ pub(crate) struct Run<'a, F, M> {
     masks: &'a M,
     pub field: F,
     rounds: u32,
-    /// For all that the oracle's inputs depend on.
+    /// The generator for all that the oracle's inputs depend on.
     pub rng: Stream,
-    /// For Freivalds' vectors alone.
+    /// The generator for Freivalds' vectors alone.
     checks: Stream,
     vectors: usize,
     checked: u32,

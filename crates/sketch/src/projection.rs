@@ -34,7 +34,7 @@ impl<T: Real> Projection<T> {
         Self::with_options(dim, input_dim, seed, &Options::new())
     }
 
-    /// As [`new`](Self::new), with a memory limit and a backend.
+    /// Does what [`new`](Self::new) does, with a memory limit and a backend.
     pub fn with_options(
         dim: usize,
         input_dim: usize,

@@ -43,7 +43,7 @@ impl StreamSketch {
         Self::with_options(size, len, seed, &Options::new())
     }
 
-    /// As [`new`](Self::new), with a memory limit and a backend.
+    /// Does what [`new`](Self::new) does, with a memory limit and a backend.
     pub fn with_options(
         size: usize,
         len: usize,
@@ -53,7 +53,7 @@ impl StreamSketch {
         Self::with_matrix(RealSpec::projection(size, len, seed)?.build_with(options)?)
     }
 
-    /// The same on any matrix that keeps lengths on average.
+    /// The sketch of the zero vector, on any matrix that keeps lengths on average.
     ///
     /// # Errors
     /// If one product would pass the matrix's memory limit.
@@ -126,8 +126,8 @@ impl StreamSketch {
         self.merge_values(&self.values_of(other)?)
     }
 
-    /// As [`merge`](Self::merge), for [`values`](Self::values) that were sent or stored. Nothing can
-    /// check that they come from the same matrix.
+    /// Does what [`merge`](Self::merge) does, for [`values`](Self::values) that were sent or stored.
+    /// Nothing can check that they come from the same matrix.
     ///
     /// # Errors
     /// If their number is not the sketch's size.

@@ -148,7 +148,8 @@ pub fn randomized_svd_of<'a, T: Real>(
     )
 }
 
-/// As [`randomized_svd_of`], with the caller's random matrix, for comparing matrices. Its rows set the oversampling.
+/// Does what [`randomized_svd_of`] does, with the caller's random matrix, for comparing matrices. Its
+/// rows set the oversampling.
 ///
 /// # Errors
 /// Also unless `sketch` has the columns of `a`, and from `rank` rows to the shorter side of `a`.

@@ -1,4 +1,4 @@
-//! From a key of any family to its operator.
+//! Building the operator of a key of any family.
 
 use std::any::Any;
 use std::fmt;

@@ -13,16 +13,16 @@ const FORMAT: u64 = 1;
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum KeyError {
-    /// It has another format number.
+    /// The key has another format number.
     #[error("the key has format {0}, and this release reads format {FORMAT}")]
     Format(u64),
-    /// It names a family that this release does not know.
+    /// The key names a family that this release does not know.
     #[error("the key has the unknown family {0:?}")]
     Family(String),
-    /// It is not JSON, or a field is missing, unknown, repeated or out of range.
+    /// The text is not JSON, or a field is missing, unknown, repeated or out of range.
     #[error("damaged key: {0}")]
     Damaged(String),
-    /// Its family was left out of this build. It holds the name of the feature.
+    /// The key's family was left out of this build. The variant holds the name of the feature.
     #[error("the key's family needs the feature `{0}`, which this build lacks")]
     Feature(&'static str),
 }
@@ -81,7 +81,8 @@ impl Key {
         Self::read(&parse::<File<serde::de::IgnoredAny>>(text)?.family, Text(text))
     }
 
-    /// For the front ends. It takes any seed, so they warn of one that can be guessed.
+    /// The front ends call this to plan a finite-field matrix. It takes any seed, so they warn of one
+    /// that can be guessed.
     #[doc(hidden)]
     #[cfg(feature = "key")]
     pub fn finite(

@@ -9,9 +9,9 @@ use crate::{Report, score};
 /// A way to group the indices of one side.
 #[derive(Clone, Copy)]
 pub(super) enum Grouping {
-    /// Runs of this many.
+    /// Each group is a run of this many indices.
     Blocks(usize),
-    /// Equal modulo this.
+    /// The indices of a group are equal modulo this number.
     Lanes(usize),
 }
 
@@ -54,7 +54,8 @@ const CELLS: [(&str, Grouping, Grouping); 11] = [
     ("mass on lanes", Lanes(16), Lanes(16)),
 ];
 
-/// `whole` is the size of the orthogonal matrix that `x` is a part of, or infinite.
+/// Judges the masses on the cells of each grouping. `whole` is the size of the orthogonal matrix that
+/// `x` is a part of, or infinite.
 pub(super) fn cells(x: &Matrix<f64>, whole: f64, report: &mut Report) {
     for (test, down, across) in CELLS {
         let ((row_groups, heights), (col_groups, widths)) =
@@ -76,7 +77,7 @@ pub(super) fn cells(x: &Matrix<f64>, whole: f64, report: &mut Report) {
 
 /// The scores of a table of masses.
 pub(super) struct Unevenness {
-    /// Negative if the masses are too even.
+    /// The score of all cells together. It is negative if the masses are too even.
     pub together: f64,
     pub worst: f64,
 }

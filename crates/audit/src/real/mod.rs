@@ -27,7 +27,7 @@ use transforms::each_row;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ensemble {
-    /// Haar on O(n) or SO(n), or some rows or columns of that.
+    /// The Haar measure on O(n) or SO(n), or some rows or columns of such a matrix.
     Orthogonal,
     /// Independent normal entries of mean zero and any one variance.
     Gaussian,
@@ -50,7 +50,7 @@ pub fn audit_real<T: Real>(matrix: &Matrix<T>, ensemble: Ensemble) -> Result<Rep
     audit_real_with(matrix, ensemble, &Options::new())
 }
 
-/// As [`audit_real`], with the memory limit of `options`.
+/// Does what [`audit_real`] does, with the memory limit of `options`.
 pub fn audit_real_with<T: Real>(
     matrix: &Matrix<T>,
     ensemble: Ensemble,

@@ -15,7 +15,8 @@ fn fourier(mut values: Vec<Complex64>, rows: usize, cols: usize) -> Vec<Complex6
     values
 }
 
-/// `what` names the values in `x`, which should be uncorrelated with mean zero.
+/// Compares `x` with its cyclic shifts. `what` names the values in `x`, which should be uncorrelated
+/// with mean zero.
 pub(super) fn repeats(x: &Matrix<f64>, what: &str, report: &mut Report) {
     let (rows, cols, count) = (x.rows(), x.cols(), x.as_slice().len());
     let mut power = fourier(x.as_slice().iter().map(|&x| x.into()).collect(), rows, cols);

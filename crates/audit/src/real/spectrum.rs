@@ -42,7 +42,7 @@ enum Limit {
 }
 
 pub(super) struct Spectrum {
-    /// Rising.
+    /// The eigenvalues, in rising order.
     values: Vec<f64>,
     limit: Limit,
     /// How far the largest value is past the edge, in the units of Tracy and Widom's law.
@@ -54,7 +54,7 @@ fn eigenvalues(symmetric: MatRef<'_, f64>) -> Result<Vec<f64>, AuditError> {
 }
 
 impl Spectrum {
-    /// Of the [`gram`] matrix of lines with `length` entries of variance 1.
+    /// The spectrum of the [`gram`] matrix of lines with `length` entries of variance 1.
     pub(super) fn wishart(gram: &Mat<f64>, length: usize) -> Result<Self, AuditError> {
         let (k, n) = ((gram.nrows() as f64).sqrt(), (length as f64).sqrt());
         let (squares, root) = (eigenvalues(gram.as_ref())?, k / n);
@@ -64,7 +64,7 @@ impl Spectrum {
         Ok(Self { values, limit: Limit::Wishart(root), excess })
     }
 
-    /// Of a symmetric matrix with variance 1 off the diagonal.
+    /// The spectrum of a symmetric matrix with variance 1 off the diagonal.
     pub(super) fn goe(x: &Matrix<f64>) -> Result<Self, AuditError> {
         let n = x.rows() as f64;
         let values: Vec<f64> = eigenvalues(view(x))?.iter().map(|x| x / (2.0 * n.sqrt())).collect();
@@ -72,7 +72,8 @@ impl Spectrum {
         Ok(Self { values, limit: Limit::Semicircle, excess })
     }
 
-    /// Of `√n` times an orthogonal matrix, whose symmetric part has the cosines of its angles.
+    /// The spectrum of `√n` times an orthogonal matrix, whose symmetric part has the cosines of its
+    /// angles.
     pub(super) fn orthogonal(x: &Matrix<f64>) -> Result<Self, AuditError> {
         let sum = Mat::from_fn(x.rows(), x.rows(), |i, j| x.get(i, j) + x.get(j, i));
         let scale = 2.0 * (x.rows() as f64).sqrt();

@@ -69,7 +69,7 @@ fn correlate(profiles: &[Vec<f64>], width: f64, count: f64, report: &mut Report)
     let rows = len / LANES;
     let mut planner = FftPlannerScalar::new();
     let (forward, inverse) = (planner.plan_fft_forward(rows), planner.plan_fft_inverse(rows));
-    // Lane by lane, the transform that turns both kinds of correlation into products.
+    // This transform works lane by lane, and turns both kinds of correlation into products.
     let spectrum = |masses: &[f64]| {
         let mut values: Vec<f64> = masses.iter().map(|&mass| normalized(mass, width)).collect();
         let mean = values.iter().sum::<f64>() / len as f64;

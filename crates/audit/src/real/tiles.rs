@@ -10,7 +10,7 @@ use crate::error::AuditError;
 use crate::report::Report;
 use crate::score;
 
-/// The fewest columns in a tile. Fewer would leave the sums over its places far from normal.
+/// The fewest columns in a tile. Fewer would leave the sums over its indices far from normal.
 const LEAST_TILE: usize = 1024;
 
 /// Tests whether the blocks of `tile` columns of a matrix look like independent Gaussian matrices of
@@ -81,7 +81,7 @@ fn spectrum(
     Spectrum::wishart(&gram, cols)
 }
 
-/// The sum of the products of values in one place of different tiles, over its deviation for
+/// The sum of the products of values at one index of different tiles, over its deviation for
 /// independent values of variance 1.
 #[derive(Default)]
 struct Period {

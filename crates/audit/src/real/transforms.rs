@@ -6,7 +6,7 @@ use trapmat_core::Matrix;
 
 pub(super) type Transform = fn(&Matrix<f64>) -> Matrix<f64>;
 
-/// Each transforms every row.
+/// The transforms, with their names. Each acts on every row.
 pub(super) const ALL: [(&str, Transform); 2] = [("Hadamard", hadamard), ("cosine", cosine)];
 
 pub(super) fn each_row(x: &Matrix<f64>, change: impl FnMut(&mut [f64])) -> Matrix<f64> {
@@ -26,7 +26,7 @@ pub(super) fn walsh_hadamard(values: &mut [f64]) {
     values.iter_mut().for_each(|x| *x *= scale);
 }
 
-/// That transform on pieces whose lengths are the binary digits of the row's.
+/// The Walsh–Hadamard transform on pieces whose lengths are the binary digits of the row's.
 fn hadamard(x: &Matrix<f64>) -> Matrix<f64> {
     each_row(x, |mut row| {
         while let Some(layers) = row.len().checked_ilog2() {

@@ -45,8 +45,8 @@ pub fn audit_uniform<F: Field<Word: Into<u64>>>(m: &DenseMatrix<F>) -> Result<Re
     Ok(report)
 }
 
-/// As [`audit_uniform`], for a field that is chosen at run time. Each entry is an integer, as
-/// [`Field::element`] takes it.
+/// Does what [`audit_uniform`] does, for a field that is chosen at run time. Each entry is an integer,
+/// as [`Field::element`] takes it.
 ///
 /// # Errors
 /// Also if an entry is no element, or only an arkworks type can represent the field.
@@ -60,7 +60,7 @@ pub fn audit_integers<W: Word + Into<i128>>(
 
 type Entries<'a> = &'a dyn Fn(usize, usize) -> i128;
 
-/// It is not generic, so the five audits are compiled once.
+/// This function is not generic, so the five audits are compiled once.
 fn over_any_field(
     id: &FieldId,
     shape: (usize, usize),

@@ -35,7 +35,8 @@ fn sides(most: usize) -> impl Iterator<Item = usize> {
     (1..31).flat_map(|power| [2 << power, 3 << power]).take_while(move |&side| side <= most)
 }
 
-/// Low rank plus little noise has submatrices of low rank, at some size between the two.
+/// Judges the ranks of submatrices. Low rank plus little noise has submatrices of low rank, at some
+/// size between the two.
 pub fn submatrices<F: Field>(m: &DenseMatrix<F>, report: &mut Report) -> Result<()> {
     let (rng, short) = (&mut stream(&0.into(), "audit", 0), m.rows().min(m.cols()));
     let [mut rows, mut cols] = [m.rows(), m.cols()].map(|len| (0..len).collect::<Vec<_>>());

@@ -103,7 +103,7 @@ fn fewest_shifts<F: Field>(
                             &mut rest[..left],
                         );
                     }
-                    // Times `x`, so its coefficients move up by one.
+                    // The pivot is multiplied by `x`, so its coefficients move up by one.
                     *degree += 1;
                 }
                 None => *pivot = &mut std::mem::take(pivot)[1..],

@@ -27,7 +27,7 @@ pub(super) trait Rows<W: Word>: Copy + Sync {
         ys: ViewMut<'_, W>,
     ) -> Result<()>;
 
-    /// As [`multiply`](Self::multiply), under `control`.
+    /// Does what [`multiply`](Self::multiply) does, under `control`.
     fn multiply_with<L: Layout<W>>(
         self,
         part: &impl Operator<W, L>,

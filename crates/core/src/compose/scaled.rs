@@ -30,7 +30,7 @@ impl<A: Operator<T>, T: Real> Scaled<A, T> {
     }
 }
 
-/// [`Scaled::new`] in any arithmetic.
+/// Does what [`Scaled::new`] does, in any arithmetic.
 pub fn scaled_over<W: Word, L: Layout<W>, A: Operator<W, L>>(
     field: Option<String>,
     arithmetic: Arc<dyn VectorArithmetic<W>>,

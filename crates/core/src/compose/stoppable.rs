@@ -45,7 +45,7 @@ impl<W: Word, L: Layout<W>, A: Operator<W, L>> Wrapper<W, L> for Stoppable<'_, A
         self.operator.field_name()
     }
 
-    /// This cannot report an error, so it runs to its end.
+    /// This method cannot report an error, so it runs to its end.
     fn multiply_batch(&self, batch: Batch<'_, W>) {
         self.operator.multiply(batch);
     }

@@ -36,7 +36,7 @@ impl<A: Operator<T>, B: Operator<T>, T: Real> Sum<A, B, T> {
     }
 }
 
-/// [`Sum::new`] in any arithmetic.
+/// Does what [`Sum::new`] does, in any arithmetic.
 pub fn sum_over<W: Word, L: Layout<W>, A: Operator<W, L>, B: Operator<W, L>>(
     field: Option<String>,
     arithmetic: Arc<dyn VectorArithmetic<W>>,

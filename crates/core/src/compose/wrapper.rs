@@ -12,22 +12,22 @@ pub(super) trait Wrapper<W: Word, L: Layout<W>> {
     /// The rows and the columns.
     fn shape(&self) -> (usize, usize);
 
-    /// As [`Operator::scratch_len`].
+    /// The result of [`Operator::scratch_len`].
     fn scratch(&self, count: usize) -> usize;
 
-    /// As [`Operator::batch_width`].
+    /// The result of [`Operator::batch_width`].
     fn width(&self) -> usize;
 
-    /// As [`Operator::max_memory`].
+    /// The result of [`Operator::max_memory`].
     fn limit(&self) -> u64;
 
-    /// As [`Operator::cost`].
+    /// The result of [`Operator::cost`].
     fn operations(&self) -> u64;
 
-    /// As [`Operator::field_name`].
+    /// The result of [`Operator::field_name`].
     fn field(&self) -> Option<String>;
 
-    /// As [`Operator::multiply`].
+    /// Computes a checked batch, as [`Operator::multiply`] does.
     fn multiply_batch(&self, batch: Batch<'_, W>);
 
     /// Writes the products with dense or sparse rows to `ys`. The shapes are checked, and `ys` is
@@ -39,8 +39,8 @@ pub(super) trait Wrapper<W: Word, L: Layout<W>> {
         ys: ViewMut<'_, W>,
     ) -> Result<()>;
 
-    /// As [`Operator::apply_in_place`], for a square operator. Even after an error, each row must
-    /// be its input or its result.
+    /// Does what [`Operator::apply_in_place`] does, for a square operator. Even after an error, each
+    /// row must be its input or its result.
     fn multiply_in_place(&self, direction: Direction, xs: ViewMut<'_, W>) -> Result<()>;
 }
 

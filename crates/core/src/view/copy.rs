@@ -31,14 +31,15 @@ impl<W: Word> ViewMut<'_, W> {
     }
 }
 
-/// The shapes are equal, and the rows of `to` are its lines of shorter stride.
+/// Copies the entries. The shapes must be equal, and the rows of `to` its lines of shorter stride.
 fn copy<W: Word>(from: View<'_, W>, to: ViewMut<'_, W>) {
     let (rows, cols) = (to.rows(), to.cols());
     let source = |row, col| from.origin.wrapping_offset(from.strides.offset_unchecked(row, col));
     let target = |row, col| to.origin.wrapping_offset(to.strides.offset_unchecked(row, col));
     if from.has_contiguous_rows() && to.strides.has_contiguous_rows() {
         for row in 0..rows {
-            // SAFETY: each is a whole row, and a mutable view shares no entry with another view.
+            // SAFETY: the source and the target are whole rows, and a mutable view shares no entry with
+            // another view.
             unsafe { source(row, 0).copy_to_nonoverlapping(target(row, 0), cols) }
         }
         return;

@@ -29,7 +29,7 @@ pub struct ViewMut<'a, W> {
 
 // SAFETY: a view is the only way to its entries, as a mutable slice is.
 unsafe impl<W: Send> Send for ViewMut<'_, W> {}
-// SAFETY: a shared reference to it only reads.
+// SAFETY: a shared reference to a view only reads.
 unsafe impl<W: Sync> Sync for ViewMut<'_, W> {}
 
 impl<'a, W: Word> ViewMut<'a, W> {
@@ -46,18 +46,18 @@ impl<'a, W: Word> ViewMut<'a, W> {
         Ok(unsafe { Self::from_parts(data.as_mut_ptr().wrapping_add(origin), strides) })
     }
 
-    /// As [`View::row_major`].
+    /// Does what [`View::row_major`] does, for a view that writes.
     pub fn row_major(data: &'a mut [W], rows: usize, cols: usize) -> Result<Self> {
         let strides = Strides::row_major(data.len(), rows, cols)?;
         Self::within(data, strides)
     }
 
-    /// As [`View::column_major`].
+    /// Does what [`View::column_major`] does, for a view that writes.
     pub fn column_major(data: &'a mut [W], rows: usize, cols: usize) -> Result<Self> {
         Self::row_major(data, cols, rows).map(Self::transpose)
     }
 
-    /// As [`View::strided`].
+    /// Does what [`View::strided`] does, for a view that writes.
     ///
     /// # Errors
     /// Also if two entries would be the same word.
@@ -103,7 +103,7 @@ impl<'a, W: Word> ViewMut<'a, W> {
         Self { strides: self.strides.transpose(), ..self }
     }
 
-    /// As [`View::block`].
+    /// Does what [`View::block`] does, for a view that writes.
     pub fn block(self, rows: Range<usize>, cols: Range<usize>) -> Result<Self> {
         let (offset, strides) = self.strides.block(rows, cols)?;
         Ok(Self { origin: self.origin.wrapping_offset(offset), strides, ..self })

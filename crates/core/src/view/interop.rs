@@ -8,7 +8,7 @@ use super::shared::View;
 use super::strides::Strides;
 use crate::Word;
 
-/// `From` for a type whose pointer, shape and strides are these expressions of `$m`.
+/// Implements `From` for a type whose pointer, shape and strides are these expressions of `$m`.
 macro_rules! convert {
     ($view:ident <- [$($generics:tt)*] $source:ty, |$m:ident| $pointer:expr, $shape:expr, $strides:expr) => {
         impl<'a, W: Word, $($generics)*> From<$source> for $view<'a, W> {

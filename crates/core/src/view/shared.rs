@@ -32,7 +32,7 @@ pub struct View<'a, W> {
 
 // SAFETY: a view only reads its entries, as a shared slice does.
 unsafe impl<W: Sync> Send for View<'_, W> {}
-// SAFETY: as above.
+// SAFETY: a view only reads its entries, so threads may share it.
 unsafe impl<W: Sync> Sync for View<'_, W> {}
 
 impl<'a, W: Word> View<'a, W> {
@@ -127,7 +127,7 @@ impl<'a, W: Word> View<'a, W> {
         self.strides.has_contiguous_rows()
     }
 
-    /// Panics outside the matrix.
+    /// The `count` rows from number `start` on. Panics outside the matrix.
     pub(crate) fn band(self, start: usize, count: usize) -> Self {
         self.block(start..start + count, 0..self.cols()).expect("the rows are in the view")
     }

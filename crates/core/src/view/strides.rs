@@ -19,7 +19,7 @@ impl Strides {
         Self { rows, cols, down, across }
     }
 
-    /// Row after row, in exactly `len` words.
+    /// The strides of a matrix that lies row after row, in exactly `len` words.
     pub fn row_major(len: usize, rows: usize, cols: usize) -> Result<Self> {
         check_length("the length of the matrix's data", rows.saturating_mul(cols), len)?;
         Ok(Self::new((rows, cols), (cols as isize, 1)))
@@ -64,7 +64,7 @@ impl Strides {
         }
     }
 
-    /// Panics outside the matrix.
+    /// The words from entry `(0, 0)` to this entry. Panics outside the matrix.
     #[inline]
     pub fn offset(self, row: usize, col: usize) -> isize {
         assert!(row < self.rows && col < self.cols, "entry ({row}, {col}) of {self}");

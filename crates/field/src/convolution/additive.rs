@@ -13,10 +13,10 @@ const CACHED: usize = 2048;
 
 /// The transform of one size. A polynomial has a coefficient in each word.
 pub(super) trait Additive: Send + Sync {
-    /// From a polynomial that fills at most the first half to its values.
+    /// Replaces a polynomial that fills at most the first half by its values.
     fn evaluate(&self, words: &mut [u64]);
 
-    /// From values to the polynomial.
+    /// Replaces the values of a polynomial by its coefficients.
     fn interpolate(&self, words: &mut [u64]);
 
     /// `sums += a·b`, word by word.
@@ -52,7 +52,7 @@ impl<M: Carryless> Fft<M> {
         (low, if BACK { high } else { add(high, low) })
     }
 
-    /// One layer on blocks of `2·half` words, of which the first has the number `first`.
+    /// Runs one layer on blocks of `2·half` words, of which the first has the number `first`.
     fn layer<const BACK: bool>(&self, words: &mut [u64], half: usize, first: usize) {
         let twiddles = &self.twiddles[first..];
         self.multiplier.run(
@@ -94,7 +94,7 @@ impl<M: Carryless> Fft<M> {
         );
     }
 
-    /// All the layers within block number `block` of its size.
+    /// Runs all the layers within block number `block` of its size.
     fn layers<const BACK: bool>(&self, words: &mut [u64], block: usize) {
         let (half, depth) = (words.len() / 2, words.len().ilog2());
         if words.len() <= CACHED {
@@ -114,7 +114,7 @@ impl<M: Carryless> Fft<M> {
         }
     }
 
-    /// From powers of `x` to the products of the `Sⁱ`, or back.
+    /// Changes the basis from powers of `x` to the products of the `Sⁱ`, or back.
     fn change_basis<const BACK: bool>(&self, words: &mut [u64]) {
         let depth = words.len().ilog2() as usize;
         if words.len() > CACHED {

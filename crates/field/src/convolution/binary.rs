@@ -17,7 +17,7 @@ use crate::job::Job;
 const PIECE_BITS: usize = 32;
 const LOW_HALF: u64 = u32::MAX as u64;
 
-/// Between a field's vectors and pieces, each of which is the low half of a word.
+/// Converts between a field's vectors and pieces, each of which is the low half of a word.
 pub(crate) trait Pieces<W>: Clone + Send + Sync + 'static {
     fn slot_bits(&self) -> usize;
 
@@ -141,7 +141,7 @@ struct Binary<P> {
     fft: Arc<dyn Additive>,
     shape: Diagonals,
     blocks: Blocks,
-    /// The values of each block of the diagonals, and the same for the transpose.
+    /// The values of each block of the diagonals, for the matrix and for its transpose.
     spectra: [Vec<u64>; 2],
 }
 

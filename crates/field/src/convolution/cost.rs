@@ -7,7 +7,7 @@ use crate::id::{FieldId, Kind};
 use crate::ntt::LANES;
 
 enum Method {
-    /// With this many primes, or none for the field's own transform.
+    /// A transform modulo this many primes. `None` stands for the field's own transform.
     Transform(Option<usize>),
     Additive(Blocks),
     Halves,

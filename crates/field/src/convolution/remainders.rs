@@ -18,7 +18,7 @@ use crate::ntt::Twisted;
 pub(crate) const REMAINDER_PRIMES: [u32; 6] =
     [2_113_929_217, 2_013_265_921, 1_811_939_329, 1_711_276_033, 1_107_296_257, 469_762_049];
 
-/// The number of them whose product passes every entry of a product with this shape.
+/// The number of [`REMAINDER_PRIMES`] whose product passes every entry of a product with this shape.
 pub(super) fn primes_needed(modulus: u64, shape: Diagonals) -> usize {
     let bound =
         2.0 * libm::log2((modulus - 1) as f64) + libm::log2(shape.rows.max(shape.cols) as f64);

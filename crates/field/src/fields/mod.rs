@@ -83,7 +83,7 @@ impl AnyField {
         }
     }
 
-    /// As [`Field::element`], in 64 bits.
+    /// Does what [`Field::element`] does, and gives the element in 64 bits.
     #[inline]
     pub fn element(self, integer: i128) -> Option<u64> {
         match self {

@@ -87,7 +87,7 @@ impl<V: Isa> Vectorized<Delayed32<true>, V> {
         self.isa.splat_32(self.scalar.field.modulus())
     }
 
-    /// From below `2p` to below `p`.
+    /// Reduces each word from below `2p` to below `p`.
     #[inline(always)]
     fn trim(self, a: V::Register) -> V::Register {
         self.isa.min_32(a, self.isa.sub_32(a, self.p()))
@@ -167,7 +167,7 @@ impl<V: Isa> Arithmetic for Vectorized<Delayed32<true>, V> {
         rows: [&[[u32; N]]; K],
         x: &[[u32; N]],
     ) -> [(u64, u64); K] {
-        // A term has two products for each register of a group, and room for four.
+        // A term has two products for each register of a group, and can hold four.
         const { assert!(4 * N <= 2 * Self::BYTES) };
         let v = self.isa;
         let mut sums = [[v.splat_64(0); 2]; K];
@@ -227,7 +227,7 @@ impl<V: Isa> Vectorized<Delayed64<true>, V> {
         self.difference(a, self.isa.sub_64(self.p(), b))
     }
 
-    /// Schoolbook on halves, and then the reduction of the scalar version.
+    /// Multiplies the halves by the schoolbook method, and then reduces as the scalar version does.
     #[inline(always)]
     fn product(self, a: V::Register, _: V::Register, b: V::Register) -> V::Register {
         let (v, lowest) = (self.isa, self.isa.mul_wide(a, b));

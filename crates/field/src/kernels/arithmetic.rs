@@ -125,7 +125,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         totals
     }
 
-    /// [`finish`](Self::finish) in each lane.
+    /// Does [`finish`](Self::finish) in each lane.
     #[inline(always)]
     fn finish_lanes<const N: usize>(
         self,
@@ -138,7 +138,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         )
     }
 
-    /// [`add`](Self::add) in each lane.
+    /// Does [`add`](Self::add) in each lane.
     #[inline(always)]
     fn add_lanes<const N: usize>(
         self,
@@ -151,7 +151,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         )
     }
 
-    /// [`sub`](Self::sub) in each lane.
+    /// Does [`sub`](Self::sub) in each lane.
     #[inline(always)]
     fn sub_lanes<const N: usize>(
         self,
@@ -164,7 +164,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         )
     }
 
-    /// [`times`](Self::times) in each lane.
+    /// Does [`times`](Self::times) in each lane.
     #[inline(always)]
     fn times_lanes<const N: usize>(
         self,
@@ -189,7 +189,7 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     }
 }
 
-/// As `array::from_fn`, which the compiler does not always inline.
+/// Does what `array::from_fn` does. The compiler does not always inline that function.
 #[inline(always)]
 fn each_lane<W: Word, const N: usize>(lane: impl Fn(usize) -> W) -> [W; N] {
     let mut words = [W::from(0); N];
@@ -201,10 +201,10 @@ fn each_lane<W: Word, const N: usize>(lane: impl Fn(usize) -> W) -> [W; N] {
 
 /// Something to do with a field's best [`Arithmetic`], whose type depends on the CPU.
 pub trait ArithmeticTask<W> {
-    /// What it gives.
+    /// What the task gives.
     type Output;
 
-    /// Does it.
+    /// Does the task in this arithmetic.
     fn run<A: Arithmetic<Word = W>>(self, arithmetic: A) -> Self::Output;
 }
 
@@ -220,7 +220,7 @@ pub struct Sums<A: Arithmetic, const N: usize> {
 }
 
 impl<A: Arithmetic, const N: usize> Sums<A, N> {
-    /// All zero.
+    /// Sums that are all zero.
     #[inline(always)]
     pub fn new(field: A) -> Self {
         Self { field, low: [A::Low::default(); N], high: [A::High::default(); N] }

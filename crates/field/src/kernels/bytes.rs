@@ -157,7 +157,8 @@ impl Modulus {
         }
     }
 
-    /// Either product for a panel, by a table of the multiples of each of its entries.
+    /// Takes the product with a panel in either direction, by a table of the multiples of each of its
+    /// entries.
     #[inline(always)]
     fn panel(self, m: Dense<'_, u8>, is_forward: bool, x: &[Group], y: &mut [Group]) {
         const DEPTH: usize = 16;

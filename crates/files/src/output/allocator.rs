@@ -27,7 +27,7 @@ fn exit(size: usize) -> ! {
         "error: cannot allocate {size} bytes: the system has no more memory for this process; see --max-memory"
     );
     #[cfg(unix)]
-    // SAFETY: it has no precondition. It runs no destructor, which could allocate again.
+    // SAFETY: the call has no precondition. It runs no destructor, which could allocate again.
     unsafe {
         libc::_exit(2)
     }
@@ -43,17 +43,18 @@ unsafe impl GlobalAlloc for ExitWhenFull {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
+        // SAFETY: the caller's promise is the one that the system's allocator needs.
         checked(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above, and the block came from the system's allocator.
+        // SAFETY: the caller's promise is the one that the system's allocator needs, and the block came
+        // from the system's allocator.
         checked(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: as above.
+        // SAFETY: the caller's promise is the one that the system's allocator needs.
         unsafe { System.dealloc(block, layout) }
     }
 }

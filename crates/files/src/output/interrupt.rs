@@ -39,7 +39,8 @@ impl Drop for Leftover {
     fn drop(&mut self) {
         let path = self.0.map_or(null_mut(), |slot| slot.swap(null_mut(), SeqCst));
         if !path.is_null() && SIGNAL.load(SeqCst) == 0 {
-            // SAFETY: it came from `into_raw`, and no handler has begun, so none can have read it.
+            // SAFETY: the path came from `into_raw`, and no handler has begun, so none can have read
+            // it.
             drop(unsafe { CString::from_raw(path) });
         }
     }

@@ -23,11 +23,12 @@ use staged::Staged;
 /// Which existing files may be replaced.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replace {
-    /// None.
+    /// No file may be replaced.
     Nothing,
-    /// A key is all that is left of its matrix, so it does not go by a slip of the hand.
+    /// Any file but a key may be replaced. A key is all that is left of its matrix, so it does not go
+    /// by a slip of the hand.
     AllButKeys,
-    /// All.
+    /// Any file may be replaced.
     Anything,
 }
 
@@ -43,7 +44,7 @@ impl Replace {
 pub enum Content {
     /// Numbers, which can be computed again.
     Data,
-    /// A key, which cannot. It is on the disk before it is reported as written.
+    /// A key, which cannot be computed again. It is on the disk before it is reported as written.
     Key,
     /// A key that only its owner can read, from the start.
     SecretKey,

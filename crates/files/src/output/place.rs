@@ -46,7 +46,7 @@ pub struct Identity(u64, u64);
 
 #[cfg(unix)]
 impl Identity {
-    /// A terminal and `/dev/null` have none, since two outputs may share them.
+    /// The identity of a file. A terminal and `/dev/null` have none, since two outputs may share them.
     pub fn of(about: &Metadata) -> Option<Self> {
         use std::os::unix::fs::{FileTypeExt, MetadataExt};
         (!about.file_type().is_char_device()).then(|| Self(about.dev(), about.ino()))

@@ -17,7 +17,7 @@ pub struct Staged {
 enum Ending {
     /// The temporary file takes the destination's name. It is deleted before it is struck off.
     Rename { temporary: TempPath, _listed: Leftover, may_replace: bool },
-    /// Its bytes are copied into this file, because no new one could stand in for it.
+    /// The temporary file's bytes are copied into this file, because no new one could stand in for it.
     Copy(File),
 }
 
@@ -26,7 +26,7 @@ fn folder_of(destination: &Path) -> &Path {
 }
 
 impl Staged {
-    /// For a destination that needs nothing of an older file.
+    /// Stages the contents of a destination that needs nothing of an older file.
     pub fn new(destination: PathBuf, is_private: bool, may_replace: bool) -> io::Result<Self> {
         let mut how = File::options();
         how.write(true).create_new(true);
@@ -48,9 +48,9 @@ impl Staged {
         })
     }
 
-    /// For a destination that is the file `old`, open for writing.
+    /// Stages the contents of a destination that is the file `old`, open for writing.
     pub fn replacing(destination: PathBuf, old: File) -> io::Result<Self> {
-        // It is private until it has the owner that the older permissions were meant for.
+        // The new file is private until it has the owner that the older permissions were meant for.
         if let Ok(staged) = Self::new(destination.clone(), true, true)
             && stands_in(&staged.file, &old).unwrap_or(false)
         {
@@ -82,7 +82,8 @@ impl Staged {
     }
 }
 
-/// Some folders cannot be opened or synced, and the file is as safe there as it can be made.
+/// Syncs a folder. Some folders cannot be opened or synced, and the file is as safe there as it can be
+/// made.
 fn sync_folder(folder: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match File::open(folder).and_then(|folder| folder.sync_all()) {
@@ -93,7 +94,8 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-/// The part that makes the file longer goes first, so that a full disk leaves the older contents.
+/// Copies `new` over `old`. The part that makes the file longer goes first, so that a full disk leaves
+/// the older contents.
 fn overwrite(mut old: File, mut new: File) -> io::Result<()> {
     let (before, after) = (old.metadata()?.len(), new.metadata()?.len());
     let mut copy = |start, len| {

@@ -38,7 +38,7 @@ pub enum Role {
 
 #[derive(Clone)]
 pub struct Column {
-    /// It is empty if the column has only its number.
+    /// The column's name. It is empty if the column has only its number.
     pub name: String,
     /// Another name that picks it.
     pub alias: Option<Box<str>>,

@@ -79,7 +79,8 @@ pub struct Keeper {
 }
 
 impl Keeper {
-    /// `None` if no cells are wanted. `forms` has one item for each column that the user named.
+    /// Makes a keeper, or gives `None` if no cells are wanted. `forms` has one item for each column
+    /// that the user named.
     pub fn new(reading: &Reading, forms: impl IntoIterator<Item = Form>) -> Result<Option<Self>> {
         if reading.keep_columns.is_empty()
             || reading.folder.as_ref().is_some_and(|it| it.has_kept_cells)

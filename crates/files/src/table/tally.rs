@@ -31,7 +31,7 @@ pub struct Tally {
 const BYTES: &str = "holds data in a form that is not read, which may be the vectors; save those as plain lists of numbers";
 
 impl Tally {
-    /// A cell of text, or a string.
+    /// Counts a cell of text, or a string.
     pub fn see_text(&mut self, text: &str) {
         let text = text.trim();
         if let Some(value) = cell::real(text, '.').or_else(|| cell::real(text, ',')) {
@@ -59,13 +59,13 @@ impl Tally {
         }
     }
 
-    /// A value that is stored as a number.
+    /// Counts a value that is stored as a number.
     pub fn see_number(&mut self, value: f64, is_integer: bool) {
         self.trend.see(value, is_integer);
         self.see(Content::Numbers);
     }
 
-    /// A value whose type says what it is.
+    /// Counts a value whose type says what it is.
     pub fn see(&mut self, content: Content) {
         self.present += 1;
         match content {

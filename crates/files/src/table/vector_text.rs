@@ -11,11 +11,11 @@ use super::column::NESTED;
 pub enum Form {
     /// Numbers in brackets.
     List,
-    /// In brackets, what is more often no vector: booleans, one number, or a short tuple.
+    /// Something in brackets that is more often no vector: booleans, one number, or a short tuple.
     Short,
     /// Three or more numbers with no brackets, some of them fractions.
     Loose,
-    /// Other numbers with no brackets, which may as well be a telephone number or a place on a map.
+    /// Other numbers with no brackets, which may as well be a telephone number or a point on a map.
     FewLoose,
     Base64,
     Unreadable(&'static str),
@@ -154,7 +154,7 @@ fn loose_form(text: &str) -> Option<Form> {
     let whole = whole.trim_end_matches([',', ';', '|']);
     let count = items(whole).try_fold(0, |count, word| is_entry(word).then_some(count + 1));
     let Some(count) = count.filter(|_| has_one_separator(whole)) else {
-        // Such as the pairs of libsvm, or numbers with decimal commas.
+        // The text may be the pairs of libsvm, or numbers with decimal commas.
         let is_many = head.starts_with(|c: char| c == '-' || c.is_ascii_digit())
             && items(head).nth(2).is_some()
             && is_mostly_numbers(head);
@@ -186,7 +186,7 @@ fn base64_form(text: &str) -> Option<Form> {
             text.len() >= 24 && float_size(&Vec::from_iter(pairs), text.len() / 2).is_some();
         return is_floats.then_some(Form::Encoded);
     }
-    // So are genes and long slugs, which have letters of one case.
+    // Genes and long slugs are valid base64 too, but have letters of one case.
     let head = start(text);
     let is_gene = head.bytes().all(|byte| byte.is_ascii_uppercase()) && head.contains(|c| c != 'A');
     if is_gene || !head.contains(char::is_uppercase) {

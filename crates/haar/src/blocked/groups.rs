@@ -61,7 +61,7 @@ impl LastSigns {
     }
 }
 
-/// A walk of determinant −1 if `negative`, else +1.
+/// Samples a walk of determinant −1 if `negative`, else +1.
 pub(super) fn sample<T: Real>(
     plan: &BlockedPlan,
     n: usize,

@@ -18,7 +18,8 @@ use crate::vector::{LINE, Quad, Vector, each, of_type};
 /// The bundles between asking for rows or angles and using them: about the time of a cache miss.
 const BUNDLES_AHEAD: isize = 6;
 
-/// The same for the tables of indices and signs, which must arrive before the rows are asked for.
+/// The bundles between asking for the tables of indices and signs and using them. The tables must
+/// arrive before the rows are asked for.
 const TABLES_AHEAD: isize = 32;
 
 /// The steps of a program to take: its first copies, some of its segments, and its last copies.
@@ -46,9 +47,10 @@ type Run<T> = unsafe fn(&Program<T>, Buffers<'_, T>);
 pub(super) struct Kernel<T> {
     pub(super) width: usize,
     pub(super) sign_shift: u32,
-    /// Forward and transposed.
+    /// The code for the forward product and for the transposed one.
     pub(super) runs: [Run<T>; 2],
-    /// The same for two vectors of the least size at once, whose rows fill only half a register.
+    /// The code of both directions for two vectors of the least size at once, whose rows fill only half
+    /// a register.
     pub(super) pairs: Option<[Run<T>; 2]>,
 }
 
@@ -113,8 +115,8 @@ impl<T: Real> Kernel<T> {
 /// backwards.
 ///
 /// # Safety
-/// As for [`Vector`]. The program must be for `V::WIDTH` and `V::SIGN_SHIFT`, with every index
-/// inside the three buffers. `work` may be `output`.
+/// The caller must make the promises of [`Vector`]. The program must be for `V::WIDTH` and
+/// `V::SIGN_SHIFT`, with every index inside the three buffers. `work` may be `output`.
 #[inline(always)]
 unsafe fn run<V: Vector, const BACK: bool>(
     program: &Program<V::Scalar>,
@@ -187,7 +189,7 @@ impl<V: Vector> Orders<V> {
 /// Runs the bundles of one segment.
 ///
 /// # Safety
-/// As for [`run`].
+/// The caller must make the promises of [`run`].
 #[inline(always)]
 unsafe fn bundles<
     V: Vector,

@@ -77,7 +77,7 @@ impl<T: Real> Walk<T> {
         }
     }
 
-    /// New signs for each group, and then for the rows of each group that is their last.
+    /// Draws new signs for each group, and then for the rows of each group that is their last.
     pub(crate) fn with_signs_from(mut self, rng: &mut draw::Generator) -> Self {
         let mut all: Vec<_> = self.sweeps.iter_mut().flat_map(|sweep| &mut sweep.groups).collect();
         all.iter_mut().for_each(|group| group.signs = groups::draw_signs(rng));

@@ -10,7 +10,7 @@ use crate::draw::Generator;
 #[derive(Clone, Copy)]
 pub(super) struct Signs<'a> {
     pub(super) bundles: &'a [[u16; SLOTS]],
-    /// Those on the way out, for the bundles that write the output.
+    /// The signs on the way out, for the bundles that write the output.
     pub(super) exits: &'a [[u16; SLOTS]],
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Blocked<T> {
 }
 
 impl<T: Real> Blocked<T> {
-    /// A walk of determinant −1 if `negative`, else +1.
+    /// Samples a walk of determinant −1 if `negative`, else +1.
     pub(crate) fn sample(
         plan: &BlockedPlan,
         n: usize,
@@ -35,7 +35,7 @@ impl<T: Real> Blocked<T> {
         let mode = if plan.defers_scale(n) { Mode::Plain } else { Mode::Scaled };
         let (sweeps, last) = groups::sample(plan, n, seed, negative);
         let mut program = Program::new(&sweeps, &last, n, kernel.width, mode);
-        // The kernel indexes with these unchecked.
+        // The kernel indexes with these tables unchecked.
         let loose = || program.loose_in.iter().chain(&program.loose_out);
         let indices = program.indices.iter().chain(&program.exits).flatten().copied();
         let mut indices = indices.chain(loose().flat_map(|chunk| [chunk.outside, chunk.inside]));
@@ -52,7 +52,8 @@ impl<T: Real> Blocked<T> {
         self.n + alignment_slack::<T>()
     }
 
-    /// `following` is the number of entries of the caller's batch that lie after `input`.
+    /// Multiplies each of the vectors in `input`. `following` is the number of entries of the caller's
+    /// batch that lie after `input`.
     pub(crate) fn apply(
         &self,
         direction: Direction,
@@ -68,7 +69,7 @@ impl<T: Real> Blocked<T> {
         self.program.sweeps.first().is_some_and(|blocks| blocks.len() > 1)
     }
 
-    /// As [`apply`](Self::apply), with the blocks of each sweep divided among the threads.
+    /// Does what [`apply`](Self::apply) does, with the blocks of each sweep divided among the threads.
     pub(crate) fn run_parallel(
         &self,
         direction: Direction,
@@ -77,7 +78,8 @@ impl<T: Real> Blocked<T> {
         scratch: &mut [T],
     ) {
         struct Pointers<T>(*const T, *mut T, *mut T);
-        // SAFETY: threads use them only for the blocks of one sweep, which have no entry in common.
+        // SAFETY: threads use the pointers only for the blocks of one sweep, which have no entry in
+        // common.
         unsafe impl<T: Send + Sync> Sync for Pointers<T> {}
 
         let (program, is_back, work) =
@@ -90,8 +92,9 @@ impl<T: Real> Blocked<T> {
                     (pointers, Part { opens, segments, closes });
                 let buffers =
                     Buffers { input, output, work, signs, part, ahead: 0..0, is_far: true };
-                // SAFETY: as in `run`. A sweep deals each row to one block, and the two rows that
-                // overlap to the same one. A bundle touches only its own rows of each buffer.
+                // SAFETY: the kernel's needs are met as they are in `run`. A sweep deals each row to
+                // one block, and the two rows that overlap to the same one. A bundle touches only its
+                // own rows of each buffer.
                 unsafe { self.kernel.runs[usize::from(is_back)](program, buffers) }
             };
             run(true, 0..0, false);
@@ -123,7 +126,7 @@ impl<T: Real> Blocked<T> {
         Signed { walk: self, signs: Signs { bundles, exits } }
     }
 
-    /// `signs` must be laid out for this walk's kernel.
+    /// Runs the walk with these signs. `signs` must be laid out for this walk's kernel.
     fn run(
         &self,
         direction: Direction,
@@ -157,8 +160,9 @@ impl<T: Real> Blocked<T> {
                     ahead: 0..0,
                     is_far,
                 };
-                // SAFETY: as below, and both arrays have the two vectors that this kernel takes. Its
-                // rows are whole registers, so it may work in the output.
+                // SAFETY: the kernel, the program and the signs fit as they do in the call below, and
+                // both arrays have the two vectors that this kernel takes. Its rows are whole
+                // registers, so it may work in the output.
                 unsafe { paired(&self.program, buffers) }
             }
             (input, output) = (xs.1, ys.1);
@@ -166,7 +170,7 @@ impl<T: Real> Blocked<T> {
         for (i, (x, y)) in input.chunks_exact(n).zip(output.chunks_exact_mut(n)).enumerate() {
             let ahead = if streams && i + 1 < count { n..2 * n } else { 0..0 };
             let output = y.as_mut_ptr();
-            // One buffer less leaves more room in the caches.
+            // With one buffer less, more of the rest stays in the caches.
             let is_in_place = self.may_work_in_output && !streams && output.addr() % LINE == 0;
             let work = if is_in_place { output } else { work.as_mut_ptr() };
             let buffers =
@@ -200,5 +204,5 @@ impl<T: Real> Signed<'_, T> {
 /// Fetching a longer vector early would push the current one out of the L2 cache.
 const MAX_AHEAD_BYTES: usize = 1 << 16;
 
-/// From here on the vector and the tables pass the L2 cache, and bundles are fetched ahead of use.
+/// From this size on the vector and the tables pass the L2 cache, and bundles are fetched ahead of use.
 const MIN_FAR_BYTES: usize = 1 << 20;

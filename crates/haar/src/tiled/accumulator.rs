@@ -87,7 +87,8 @@ impl<T: Real> Accumulator<T> {
         self.take(len, None, load)
     }
 
-    /// `view` has the same entries as `load` gives, if they are in memory.
+    /// Takes the next `len` entries. `view` has the same entries as `load` gives, if they are in
+    /// memory.
     fn take(
         &mut self,
         len: usize,

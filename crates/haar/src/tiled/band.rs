@@ -84,7 +84,8 @@ impl Band {
         }
     }
 
-    /// It bets that every first try is kept, and draws the run again where it loses.
+    /// Draws the variables of a run in turn. It bets that every first try is kept, and draws the run
+    /// again where it loses.
     #[inline(always)]
     fn draw_in_turn(&self, run: &Run, rng: &mut Generator, values: &mut [f64; RUN]) {
         let (mut local, [mut xs, mut us], mut is_won) = (rng.clone(), [[0.0; RUN]; 2], true);

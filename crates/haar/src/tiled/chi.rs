@@ -70,7 +70,8 @@ impl Normals {
         (layer, point * self.widths[layer], float(word >> 8 & 0xffff))
     }
 
-    /// For a point that the layer above does not cover.
+    /// Finishes the draw for a point that the layer above does not cover. It gives `None` if the point
+    /// is rejected.
     #[cold]
     #[inline(never)]
     fn beyond(&self, rng: &mut Generator, layer: usize, x: f64) -> Option<f64> {
@@ -92,7 +93,7 @@ impl Normals {
 #[derive(Clone, Copy)]
 pub(super) struct Chi {
     pub d: f64,
-    /// Zero for one degree of freedom, which needs no gamma variable.
+    /// This is zero for one degree of freedom, which needs no gamma variable.
     pub c: f64,
     pub factor: f64,
 }
@@ -146,7 +147,8 @@ impl Chi {
         (value, is_sure & (x.abs() < normals.widths[layer + 1]) & (self.c != 0.0))
     }
 
-    /// As [`draw`](Self::draw), with the first try in one word. About one call in 70 needs `rng`.
+    /// Does what [`draw`](Self::draw) does, with the first try in one word. About one call in 70 needs
+    /// `rng`.
     pub fn draw_from(self, word: u64, normals: &Normals, rng: &mut Generator) -> f64 {
         if let (value, true) = self.propose_from(word, normals) {
             return value;

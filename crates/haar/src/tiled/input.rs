@@ -11,7 +11,7 @@ pub(super) type Load<'a, T> = &'a (dyn Fn(usize, Range<usize>, &mut [T]) + Sync)
 pub(super) struct Input<'a, T> {
     /// The vectors from this column on, as far as they are in memory.
     pub view: Option<(usize, View<'a, T>)>,
-    /// It is called for a tile that the view does not hold.
+    /// This function loads a tile that the view does not hold.
     pub load: Load<'a, T>,
 }
 

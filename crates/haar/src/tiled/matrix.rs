@@ -22,7 +22,7 @@ const WIDTH: usize = 16;
 /// Fewer entries than this are done before another thread would wake up.
 const LEAST_PARALLEL: u64 = 1 << 16;
 
-/// More tasks than threads lets a thread that was held up be overtaken.
+/// The tasks for each thread. With more than one, a thread that was held up can be overtaken.
 const TASKS_PER_THREAD: u64 = 8;
 
 /// A Gaussian matrix of any width, whose memory does not grow with it. Multiply with it through
@@ -173,7 +173,7 @@ impl<T: Real> TiledMatrix<T> {
         Ok(())
     }
 
-    /// Up to [`WIDTH`] vectors, on this thread.
+    /// Multiplies up to [`WIDTH`] vectors, on this thread.
     fn multiply_group(
         &self,
         direction: Direction,
@@ -188,7 +188,7 @@ impl<T: Real> TiledMatrix<T> {
         ys.copy_from(View::row_major(total, xs.rows(), self.rows())?)
     }
 
-    /// Up to [`WIDTH`] vectors, with their tiles divided among threads.
+    /// Multiplies up to [`WIDTH`] vectors, with their tiles divided among threads.
     fn parallel_group(
         &self,
         direction: Direction,

@@ -222,7 +222,7 @@ impl TiledSpec {
         self.tiles_of(0..self.cols())
     }
 
-    /// The same for some of its columns.
+    /// The numbers of the tiles that the columns `cols` lie in.
     pub(super) fn tiles_of(&self, cols: Range<usize>) -> Range<u64> {
         let (first, width) = (self.0.first_col, self.0.tile_cols as u64);
         match cols.is_empty() {

@@ -16,7 +16,7 @@ const MAX_DEPTH: usize = 40;
 /// The partial sums that wait for their siblings. Their values lie in the caller's slots.
 #[derive(Clone)]
 pub(super) struct PartialSums {
-    /// A tile of each.
+    /// A tile of each partial sum.
     tiles: [u64; MAX_DEPTH],
     depth: usize,
     /// The entries in a slot.

@@ -51,10 +51,10 @@ pub(crate) trait Vector: Copy {
     unsafe fn sub(self, other: Self) -> Self;
     unsafe fn mul(self, other: Self) -> Self;
 
-    /// As [`load`](Self::load), from the table of angles.
+    /// Does what [`load`](Self::load) does, for the table of angles.
     #[inline(always)]
     unsafe fn load_angles(from: *const Self::Scalar) -> Self {
-        // SAFETY: the caller's promises.
+        // SAFETY: the caller makes the promises of `load`.
         unsafe { Self::load(from) }
     }
 
@@ -69,7 +69,7 @@ pub(crate) trait Vector: Copy {
     /// sines. Exchanging the two registers, in and out, turns the other way.
     #[inline(always)]
     unsafe fn turn(self, other: Self, angles: [*const Self::Scalar; 2]) -> (Self, Self) {
-        // SAFETY: the caller's promises.
+        // SAFETY: the caller promises the CPU's instructions, and that the pointers are valid.
         unsafe {
             let (cos, sin) = (Self::load_angles(angles[0]), Self::load_angles(angles[1]));
             (cos.mul(self).add(sin.mul(other)), cos.mul(other).sub(sin.mul(self)))
@@ -80,7 +80,7 @@ pub(crate) trait Vector: Copy {
     /// them with the sums changes no bit.
     #[inline(always)]
     unsafe fn signed_turn(self, other: Self, signs: Self) -> (Self, Self) {
-        // SAFETY: the caller's promise about the CPU.
+        // SAFETY: the caller promises that the CPU has the instructions.
         unsafe { (self.add(signs.mul(other)), other.sub(signs.mul(self))) }
     }
 
@@ -88,7 +88,7 @@ pub(crate) trait Vector: Copy {
     /// adders. `one` is 1 in every lane, so a fused product with it rounds nothing.
     #[inline(always)]
     unsafe fn butterfly_on_multipliers(self, other: Self, _one: Self) -> (Self, Self) {
-        // SAFETY: the caller's promise about the CPU.
+        // SAFETY: the caller promises that the CPU has the instructions.
         unsafe { (self.add(other), self.sub(other)) }
     }
 }

@@ -34,9 +34,9 @@ pub(super) struct Form {
 pub(super) struct Operands<T> {
     pub(super) from: *const T,
     pub(super) to: *mut T,
-    /// The offset of each slot's row from both of those, in entries.
+    /// The offset of each slot's row from `from` and from `to`, in entries.
     pub(super) rows: [usize; SLOTS],
-    /// For the first layer: 4 rows of signs, or 8 of cosines and sines.
+    /// The numbers for the first layer: 4 rows of signs, or 8 of cosines and sines.
     pub(super) turns: *const T,
     /// 8 rows of signs, in the first and the last pass.
     pub(super) outer: *const T,
@@ -47,7 +47,8 @@ pub(super) struct Operands<T> {
 /// Mixes one group. `one` is 1 in every lane.
 ///
 /// # Safety
-/// As for [`Vector`]. Every pointer that `form` uses must be valid for its rows. `from` may be `to`.
+/// The caller must make the promises of [`Vector`]. Every pointer that `form` uses must be valid for
+/// its rows. `from` may be `to`.
 #[inline(always)]
 #[allow(unused_assignments, reason = "no chunk follows the last one")]
 pub(super) unsafe fn mix<V: Vector>(form: Form, operands: Operands<V::Scalar>, one: V) {

@@ -34,7 +34,7 @@ pub(super) struct Job<'a, T> {
 /// idle, so they fetch them.
 pub(super) struct Ahead<T> {
     pub(super) starts: [*const T; 2],
-    /// The entries of each that are still to be fetched.
+    /// The entries of each range that are still to be fetched.
     pub(super) len: usize,
 }
 
@@ -100,7 +100,8 @@ macro_rules! kernel {
     }};
 }
 
-/// Were this inlined, every crate that builds a matrix would compile the kernels again.
+/// The kernels of a backend. Were this inlined, every crate that builds a matrix would compile the
+/// kernels again.
 #[inline(never)]
 fn kernels(simd: Simd) -> ([Kernel<f32>; 2], [Kernel<f64>; 2]) {
     #[cfg(target_arch = "aarch64")]
@@ -170,7 +171,7 @@ struct Shared<T> {
 }
 
 impl<T: Real> Shared<T> {
-    /// For the groups from number `group` on, with rows counted from the entry `start`.
+    /// Prepares the groups from number `group` on, with rows counted from the entry `start`.
     #[inline(always)]
     fn new(form: Form, job: &Job<'_, T>, time: usize, start: usize, group: usize) -> Self {
         let (opening, closing) =
@@ -197,7 +198,8 @@ impl<T: Real> Shared<T> {
     /// The lists of windows must have a group of this number.
     #[inline(always)]
     unsafe fn operands(self, form: Form, group: usize, rows: [usize; SLOTS]) -> Operands<T> {
-        // SAFETY: the caller's promise, and `Signs` has no window outside its pool.
+        // SAFETY: the caller promises that the lists have this group, and `Signs` has no window outside
+        // its pool.
         let signs =
             |list: *const u8| unsafe { self.pool.add(usize::from(*list.add(group))).cast() };
         let turns = if form.role == Role::Angles { self.angles } else { signs(self.windows[0]) };
@@ -218,9 +220,9 @@ fn offsets(group: &Group) -> [usize; SLOTS] {
 }
 
 /// # Safety
-/// As for [`Vector`]. The job's windows must be those of its passes, and its buffers must hold the
-/// leaf. Where the first or last pass has an extra group, the three buffers must be one, with room
-/// for a whole last row.
+/// The caller must make the promises of [`Vector`]. The job's windows must be those of its passes, and
+/// its buffers must hold the leaf. Where the first or last pass has an extra group, the three buffers
+/// must be one, and hold a whole last row.
 #[inline(always)]
 unsafe fn run_leaf<V: Vector, const BACK: bool>(
     job: &Job<'_, V::Scalar>,
@@ -259,7 +261,7 @@ unsafe fn run_leaf<V: Vector, const BACK: bool>(
 /// Mixes the extra group of a leaf of `len` entries, which has this number in its pass.
 ///
 /// # Safety
-/// As for [`run_leaf`].
+/// The caller must make the promises of [`run_leaf`].
 #[inline(always)]
 unsafe fn run_extra<V: Vector>(
     form: Form,
@@ -269,8 +271,8 @@ unsafe fn run_extra<V: Vector>(
     len: usize,
     one: V,
 ) {
-    // SAFETY: the caller's promises. A leaf with a tail is the whole vector, so its buffer has room
-    // for the row that the tail is gathered in.
+    // SAFETY: the caller's promises cover the group. A leaf with a tail is the whole vector, so its
+    // buffer also holds the row that the tail is gathered in.
     unsafe {
         let (tail, partial) = (len % LANES, shared.to.cast::<Row<V::Scalar>>().add(len / LANES));
         if tail > 0 {
@@ -299,8 +301,9 @@ fn copy_lanes_from<T: Real>(first: usize, from: &Row<T>, to: &mut Row<T>) {
 }
 
 /// # Safety
-/// As for [`Vector`]. The job's windows must be those of its passes, its buffers must hold 8 streams
-/// from the row `start` on, and `groups` must be within the rows of a stream.
+/// The caller must make the promises of [`Vector`]. The job's windows must be those of its passes, its
+/// buffers must hold 8 streams from the row `start` on, and `groups` must be within the rows of a
+/// stream.
 #[inline(always)]
 unsafe fn run_streams<V: Vector, const BACK: bool>(
     job: &Job<'_, V::Scalar>,

@@ -14,7 +14,7 @@ use super::{LANES, SLOTS, WovenPlan};
 /// A range with fewer entries is done before another thread would wake up.
 pub(super) const MIN_PARALLEL: usize = 1 << 18;
 
-/// More tasks than threads lets a thread that was held up be overtaken.
+/// The tasks for each thread. With more than one, a thread that was held up can be overtaken.
 const TASKS_PER_THREAD: usize = 4;
 
 /// A job of several leaves, and how to run it.
@@ -41,7 +41,7 @@ impl<T: Real> Long<'_, T> {
         if self.is_back {
             rounds.reverse();
         }
-        // SAFETY: the caller's promises.
+        // SAFETY: the caller makes the promises that `round` needs.
         let mut run = || rounds.iter().for_each(|times| unsafe { self.round(times.clone(), 0) });
         // Inside the pool, no step waits for a sleeping thread to hand the next one over.
         if self.parallel { join(&mut run, &mut || {}) } else { run() }
@@ -51,7 +51,7 @@ impl<T: Real> Long<'_, T> {
     /// goes depth first, so that each stream is finished while it is in cache.
     ///
     /// # Safety
-    /// As for [`run`](Self::run). No other thread may work on the range.
+    /// The caller must make the promises of [`run`](Self::run). No other thread may work on the range.
     unsafe fn round(&self, times: Range<usize>, number: usize) {
         let Job { passes, leaf, work, .. } = self.job;
         let Wiring::Streams { rows, .. } = passes[times.start].wiring else {
@@ -65,7 +65,7 @@ impl<T: Real> Long<'_, T> {
                 let starts = [0, leaf / 2].map(|half| vector.wrapping_add(number * leaf + half));
                 Ahead { starts, len: leaf / 2 }
             });
-            // SAFETY: the caller's promises.
+            // SAFETY: the caller makes the promises that the kernel needs.
             return unsafe { (self.kernel.leaf)(&self.job, times, number, &mut ahead) };
         };
         let down = Some(times.start);
@@ -82,12 +82,13 @@ impl<T: Real> Long<'_, T> {
         let pass = |time| {
             each(tasks, &|task| {
                 let groups = task * rows / tasks..(task + 1) * rows / tasks;
-                // SAFETY: the caller's promises, and each task has its own groups.
+                // SAFETY: the caller makes the promises that the kernel needs, and each task has its
+                // own groups.
                 unsafe { (self.kernel.streams)(&self.job, time, number * SLOTS * rows, groups) }
             });
         };
         before.into_iter().for_each(pass);
-        // SAFETY: the caller's promises, and each task has its own stream.
+        // SAFETY: the caller makes the promises that `round` needs, and each task has its own stream.
         each(SLOTS, &|slot| unsafe { self.round(inner.clone(), SLOTS * number + slot) });
         after.into_iter().for_each(pass);
     }

@@ -27,18 +27,19 @@ pub(super) type Table<T> = Box<Aligned<[Row<T>; SLOTS]>>;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Plain,
-    /// It gives every entry a sign on the way in.
+    /// The pass gives every entry a sign on the way in.
     First,
-    /// Its first layer turns by angles.
+    /// The pass's first layer turns by angles.
     Angles,
-    /// It gives every entry a sign on the way out.
+    /// The pass gives every entry a sign on the way out.
     Last,
 }
 
 pub(super) struct Extra<T> {
-    /// The tail has the number that follows the last whole row's.
+    /// The row in each slot. The tail has the number that follows the last whole row's.
     pub(super) rows: Group,
-    /// After the lanes are shuffled, these undo what the pass's other groups have grown an entry by.
+    /// After the lanes are shuffled, these factors undo what the pass's other groups have grown an
+    /// entry by.
     pub(super) factors: Table<T>,
 }
 

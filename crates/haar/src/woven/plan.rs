@@ -23,7 +23,8 @@ const CACHED_LEAF: usize = 1 << 13;
 /// passes have 42 layers of butterflies, where the blocked walk's have 40.
 const TILE_PASSES: u32 = 14;
 
-/// More would let the entries grow too far before the angles scale them back.
+/// The most passes in a leaf. More would let the entries grow too far before the angles scale them
+/// back.
 const MAX_PASSES: u32 = 24;
 
 #[derive(Debug, Clone, PartialEq, Eq)]

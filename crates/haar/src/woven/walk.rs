@@ -22,14 +22,14 @@ pub(crate) struct Woven<T> {
     plan: WovenPlan,
     passes: Vec<Pass<T>>,
     signs: OwnedSigns<T>,
-    /// Forward and transposed.
+    /// The forward kernel and the transposed one.
     pub(super) kernels: [Kernel<T>; 2],
     /// The length of each list of windows.
     list_len: usize,
 }
 
 impl<T: Real> Woven<T> {
-    /// A walk of determinant −1 if `negative`, else +1.
+    /// Samples a walk of determinant −1 if `negative`, else +1.
     pub(crate) fn sample(
         plan: &WovenPlan,
         n: usize,

@@ -48,7 +48,8 @@ impl ToeplitzPlan {
         Self::fastest(&Request::new(field, rows, cols, hardness))
     }
 
-    /// As [`choose`](Self::choose), for a matrix that will multiply hundreds of vectors at a time.
+    /// Does what [`choose`](Self::choose) does, for a matrix that will multiply hundreds of vectors at
+    /// a time.
     ///
     /// # Errors
     /// As for [`choose`](Self::choose).
@@ -118,7 +119,7 @@ impl ToeplitzPlan {
         }
     }
 
-    /// Every shift of every row is another try.
+    /// The decoding problem of a tall matrix. Every shift of every row is another try.
     pub(super) fn instance(self, field: &FieldId, (rows, cols): (usize, usize)) -> Instance {
         let Self { samples, weight, .. } = self;
         let count = rows as u64 * samples as u64;

@@ -91,10 +91,11 @@ impl Basis {
 
 /// Tables have [`Basis::padded_rows`] rows, of which [`Basis::rows`] are points.
 pub(super) trait Evaluator<const P: usize>: Send + Sync {
-    /// From a coefficient in every lane of each first row, to the values.
+    /// Replaces a polynomial by its values. Each of the first rows must have one coefficient in every
+    /// lane.
     fn evaluate(&self, table: &mut [Row<P>]);
 
-    /// The transpose, as a map on bits.
+    /// Applies the transpose of [`evaluate`](Self::evaluate), as a map on bits.
     fn evaluate_transposed(&self, table: &mut [Row<P>]);
 }
 
@@ -112,7 +113,7 @@ pub(super) struct Fft<M: Multiplier, const P: usize> {
     multiplier: M,
     coefficients: usize,
     rows: usize,
-    /// The layers, and the same with transposed matrices.
+    /// The layers, first with their own matrices and then with the transposed ones.
     layers: [Vec<Layer<M, P>>; 2],
     /// The lanes whose number has each bit.
     lane_masks: [Bytes; LANE_BITS],
@@ -181,7 +182,7 @@ impl<M: Multiplier, const P: usize> Fft<M, P> {
         y
     }
 
-    /// Layer `i` of the shift by each lane's number. `T` is for the transpose.
+    /// Runs layer `i` of the shift by each lane's number. `T` is for the transpose.
     fn shift<const T: bool>(&self, i: usize, table: &mut [Row<P>]) {
         let (m, shifts) = (self.multiplier, &self.layers[usize::from(T)][i].shifts);
         m.run(
@@ -206,7 +207,7 @@ impl<M: Multiplier, const P: usize> Fft<M, P> {
         );
     }
 
-    /// Layer `i` of the transform, on a table whose first row is number `start`.
+    /// Runs layer `i` of the transform, on a table whose first row is number `start`.
     fn butterflies<const T: bool>(&self, i: usize, start: usize, table: &mut [Row<P>]) {
         let layer = &self.layers[usize::from(T)][i];
         self.multiplier.run(
@@ -235,7 +236,7 @@ impl<M: Multiplier, const P: usize> Fft<M, P> {
         );
     }
 
-    /// All the layers within a block. A block past the last point is skipped.
+    /// Runs all the layers within a block. A block past the last point is skipped.
     fn transform<const T: bool>(&self, start: usize, table: &mut [Row<P>]) {
         let depth = table.len().ilog2() as usize;
         if start >= self.rows {

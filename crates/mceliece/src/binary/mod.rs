@@ -83,7 +83,7 @@ struct BinaryGoppa<const P: usize> {
 /// The vectors in a panel over GF(2).
 const PANEL: usize = 256;
 
-/// From bytes of 0 or 1 to packed bits.
+/// Packs bytes of 0 or 1 into bits.
 #[inline(always)]
 fn gather_bits(bytes: &[Bytes], bits: &mut [u8]) {
     for (eight, to) in bytes.as_flattened().as_chunks::<8>().0.iter().zip(bits) {
@@ -91,7 +91,7 @@ fn gather_bits(bytes: &[Bytes], bits: &mut [u8]) {
     }
 }
 
-/// From packed bits to the lowest bits of bytes.
+/// Spreads packed bits to the lowest bits of bytes.
 #[inline(always)]
 fn spread_bits(bits: &[u8], bytes: &mut [Bytes]) {
     for (&eight, bytes) in bits.iter().zip(bytes.as_flattened_mut().as_chunks_mut::<8>().0) {
@@ -131,7 +131,8 @@ impl<const P: usize> BinaryGoppa<P> {
         );
     }
 
-    /// Adds the transpose of that to `message`. Only the lowest bit of each byte counts.
+    /// Adds the transpose of [`evaluate`](Self::evaluate) to `message`. Only the lowest bit of each
+    /// byte counts.
     fn evaluate_transposed(&self, bits: &[Bytes], table: &mut [Row<P>], message: &mut [u64]) {
         let Shared { basis, evaluator, simd, .. } = &*self.shared;
         let rows = bits.iter().zip(&mut *table).zip(&self.masks);

@@ -4,8 +4,9 @@
 
 use super::extension::Extension;
 
-/// Write `g = E(x²) + x·O(x²)`. Its derivative is `O(x²)`, so it has no repeated factor just when
-/// `E` and `O` have no common one. Their degree is half of `g`'s, which quarters Euclid's work.
+/// Whether `g` has no repeated factor. Write `g = E(x²) + x·O(x²)`. Its derivative is `O(x²)`, so it
+/// has no repeated factor just when `E` and `O` have no common one. Their degree is half of `g`'s,
+/// which quarters Euclid's work.
 pub(super) fn is_square_free(field: Extension, g: &[u32]) -> bool {
     let [mut a, mut b] =
         [0, 1].map(|start| g[start..].iter().step_by(2).copied().collect::<Vec<_>>());

@@ -31,7 +31,7 @@ pub(super) struct Shared<const P: usize> {
 }
 
 impl<const P: usize> Shared<P> {
-    /// For polynomials of `coefficients` coefficients on the first `length` elements.
+    /// Makes the tables for polynomials of `coefficients` coefficients on the first `length` elements.
     pub fn new(field: Extension, coefficients: usize, length: usize, simd: Simd) -> Self {
         let basis = Basis::new(field, coefficients, length);
         Self {

@@ -50,7 +50,7 @@ struct Level<const P: usize> {
     shared: Shared<P>,
     /// The bits of an element of `F`.
     bits: usize,
-    /// From the bits of `e` entries to a coefficient, and its transpose.
+    /// The map from the bits of `e` entries to a coefficient, and its transpose.
     join: [BitMatrix; 2],
     /// The matrix of the form `Tr(a·b)` of `F` over GF(2), and its inverse, as tables. Between the
     /// two, the transpose as a map on bits is the transpose over `F`.

@@ -127,7 +127,8 @@ impl<F: Field> Evaluator<F> {
         }
     }
 
-    /// Adds the transpose of that to `coefficients`. `give` adds each strip to one of zeros.
+    /// Adds the transpose of [`evaluate`](Self::evaluate) to `coefficients`. `give` adds each strip to
+    /// one of zeros.
     pub fn evaluate_transposed(
         &self,
         coefficients: &mut [F::Word],

@@ -46,7 +46,7 @@ impl Sizes {
         periods.map(filling).min_by(|a, b| time(a).total_cmp(&time(b))).expect("the level fits")
     }
 
-    /// The entries from one element of `K` to the next, which leave room for a product.
+    /// The entries from one element of `K` to the next, which are enough to hold a product.
     pub(super) fn stride(self) -> usize {
         2 * self.degree - 1
     }

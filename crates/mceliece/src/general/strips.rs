@@ -18,7 +18,7 @@ pub(super) struct Strips<F: Field> {
     pub kernels: Arc<dyn Kernels<F::Word>>,
 }
 
-/// Replaces each item by its inverse, with one inversion in all. `None` if any has no inverse.
+/// Replaces each item by its inverse, with one inversion in all. It gives `None` if any has no inverse.
 fn invert_all<T>(
     items: &mut [T],
     one: T,
@@ -94,7 +94,7 @@ impl<F: Field> Strips<F> {
         product[..e * STRIP].to_vec()
     }
 
-    /// Replaces every element by its inverse. `None` if any is zero.
+    /// Replaces every element by its inverse. It gives `None` if any is zero.
     pub fn invert(&self, strips: &mut [Strip<F>]) -> Option<()> {
         let (k, one) = (&self.extension, self.extension.monomial(0));
         let across = |strip: &Strip<F>| {

@@ -105,7 +105,7 @@ impl Balanced {
             };
             let mut residual = times_vector(e.as_ref(), &y);
             for (i, entry) in residual.iter_mut().enumerate() {
-                // Halves, since the difference of two finite numbers may overflow.
+                // The terms are halved, since the difference of two finite numbers may overflow.
                 *entry = scale(*entry, power + rows[i] - 1) - (side[i] + unmet[i]) / 2.0;
             }
             let (x, residual_norm) = (unscaled(&y, power, cols)?, 2.0 * norm(&residual));

@@ -6,7 +6,7 @@ use trapmat_linalg::{add_scaled, norm};
 use super::preconditioner::Preconditioner;
 use super::system::System;
 
-/// Enough for a sketch with 15% more rows than `A` has columns.
+/// The most steps. They are enough for a sketch with 15% more rows than `A` has columns.
 const MAX_STEPS: usize = 500;
 
 /// Divides by the length, unless that is zero, and returns it.

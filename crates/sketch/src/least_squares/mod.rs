@@ -113,7 +113,7 @@ fn solve(
     }
 }
 
-/// As [`least_squares_of`], with the caller's random matrix, of any scale.
+/// Does what [`least_squares_of`] does, with the caller's random matrix, of any scale.
 ///
 /// # Errors
 /// Also unless `sketch` has a column for each row of `a`, and more rows than `a` has columns; and if

@@ -6,7 +6,7 @@ use trapmat_haar::{Matrix, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum Accuracy {
-    /// Sketch and precondition: as accurate as a direct method.
+    /// Sketch and precondition, which is as accurate as a direct method.
     #[default]
     Full,
     /// Sketch and solve, with no iteration. For `n ≥ 32` columns the residual is above the least by

@@ -100,7 +100,7 @@ fn dot(row: &[f64], x: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + row_tail.iter().zip(x_tail).map(|(a, x)| a * x).sum::<f64>()
 }
 
-/// Both products in one reading of a row-major matrix.
+/// Takes both products of a sweep in one reading of a row-major matrix.
 fn sweep_rows(simd: Simd, a: &[f64], x: &[f64], scale: f64, old: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let (rows, cols) = (old.len(), x.len());
     let height = TASK.div_ceil(cols).max(64);

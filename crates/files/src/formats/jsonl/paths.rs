@@ -126,7 +126,7 @@ impl<'a, F: FnMut(&str, Value<'a>) -> Result<()>> Walk<'_, F> {
         if count(Kind::List) + count(Kind::Null) == all && !is_wanted_inside {
             let has_numbers = || items(list).any(has_number);
             return match items(list).next() {
-                // Such as a batch of one vector.
+                // A list of one list may be a batch of one vector.
                 Some(only) if all == 1 => self.value(only),
                 _ if has_numbers() => self.found(Value::Whole(Content::Unreadable(NESTED))),
                 _ => self.found(Value::Whole(Content::Other)),

@@ -14,7 +14,7 @@ use crate::table::{Column, Content, SURVEYED_ROWS, Tally, mark_sparse};
 const MAX_PATHS: u64 = 1 << 17;
 const PATH_BYTES: u64 = 4096;
 
-/// The names of fields that are remembered for a message.
+/// The most names of fields that are remembered for a message.
 const LISTED: usize = 200;
 
 pub struct Survey<'a> {
@@ -26,7 +26,8 @@ pub struct Survey<'a> {
     /// The first fields of the lines themselves, and all that are to be kept.
     pub roots: Vec<String>,
     most: usize,
-    /// Whether a single value found no room, as in objects that are used as maps.
+    /// Whether a single value came after the limit on paths was reached, as happens with objects that
+    /// are used as maps.
     is_full: bool,
 }
 
@@ -78,7 +79,7 @@ impl<'a> Survey<'a> {
         let index = match self.indices.get(path) {
             Some(&index) => index,
             None => {
-                // Lists have room of their own, so that no number of single values can hide one.
+                // Lists have a higher limit, so that no number of single values can hide one.
                 let is_small = matches!(value, Value::Scalar(text) if text.len() < 32);
                 if path.len() > MAX_PATH
                     || self.tallies.len() >= self.most * if is_small { 1 } else { 2 }

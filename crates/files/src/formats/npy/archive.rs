@@ -28,7 +28,7 @@ impl From<ZipError> for Error {
 pub struct Archive<'a> {
     zip: ZipArchive<BufReader<File>>,
     file: File,
-    /// Those of its arrays, without `.npy`.
+    /// The names of its arrays, without `.npy`.
     pub names: Vec<String>,
     pub options: &'a Options,
 }
@@ -49,7 +49,8 @@ impl Read for Checked {
 
 impl<'a> Archive<'a> {
     pub fn new(file: File, options: &'a Options) -> Result<Self> {
-        // A small buffer, which every seek empties: the members' streams move the file's position.
+        // The buffer is small because every seek empties it: the members' streams move the file's
+        // position.
         let zip = ZipArchive::new(BufReader::with_capacity(512, file.try_clone()?))?;
         let all =
             zip.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<Vec<_>>>()?;

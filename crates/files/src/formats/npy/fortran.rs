@@ -17,7 +17,7 @@ pub struct Reordered {
 }
 
 impl Reordered {
-    /// `columns` is the whole array, which must not be empty.
+    /// Starts at the first row. `columns` is the whole array, which must not be empty.
     pub fn new(columns: Vec<u8>, shape: &[usize], size: usize) -> Self {
         let leading = shape[..shape.len() - 1].into();
         Self { columns, leading, size, next_row: 0, band: Cursor::default() }

@@ -21,7 +21,8 @@ mod npz {
     use crate::error::{Error, Result, missing};
     use crate::formats::foreign;
 
-    /// Spreadsheets and PyTorch's files are zip archives too, and the feature would not read them.
+    /// Refuses the file. Spreadsheets and PyTorch's files are zip archives too, and the feature would
+    /// not read them.
     pub fn open(Opening { extension, .. }: Opening<'_>) -> Result<Array> {
         Err(match foreign::is_extension(extension) {
             true => Error::Refused(foreign::by_extension(extension)),

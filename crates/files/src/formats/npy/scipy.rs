@@ -14,7 +14,7 @@ pub fn is_sparse(archive: &Archive<'_>) -> bool {
     ["format", "shape", "data"].iter().all(|name| archive.names.iter().any(|it| it == name))
 }
 
-/// As [`Archive::for_each_piece`], for an array that will be held in memory.
+/// Does what [`Archive::for_each_piece`] does, for an array that will be held in memory.
 fn for_each_piece(
     archive: &mut Archive<'_>,
     name: &str,
@@ -56,7 +56,8 @@ fn expanded(starts: &[usize], count: usize, entries: usize) -> Result<Vec<u32>> 
 }
 
 pub fn open(archive: &mut Archive<'_>) -> Result<Array> {
-    // It is a string of three letters, each in one byte or in four, after the header's last line.
+    // The format's name is a string of three letters, each in one byte or in four, after the header's
+    // last line.
     let mut bytes = Vec::new();
     archive.member("format")?.0.take(1 << 12).read_to_end(&mut bytes)?;
     let letters = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();

@@ -101,9 +101,11 @@ impl Parquet {
 pub struct Batch {
     pub first_row: usize,
     pub entries: usize,
-    /// The depth of the list that an entry continues, or 0 if it starts a row. None unless it has lists.
+    /// The depth of the list that an entry continues, or 0 if it starts a row. A column without lists
+    /// has none.
     pub repetitions: Vec<i16>,
-    /// How many of the optional fields around an entry are there. None if it has no such field.
+    /// How many of the optional fields around an entry are there. A column without such fields has
+    /// none.
     definitions: Vec<i16>,
     /// The little-endian bytes of values that have `size` each, or else the strings.
     pub numbers: Vec<u8>,

@@ -31,7 +31,8 @@ fn integer<'a>(mut bytes: impl Iterator<Item = &'a u8>, is_signed: bool) -> i128
 }
 
 impl Kind {
-    /// `None` for text, dates and the like. `leaf` must be primitive.
+    /// The kind of a leaf's numbers. It is `None` for text, dates and the like. `leaf` must be
+    /// primitive.
     pub fn of(leaf: &Type) -> Option<Self> {
         use ConvertedType::{
             DECIMAL, INT_8, INT_16, INT_32, INT_64, NONE, UINT_8, UINT_16, UINT_32, UINT_64,

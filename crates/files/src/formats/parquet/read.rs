@@ -149,7 +149,8 @@ impl Rows {
         Ok(bytes)
     }
 
-    /// An open column holds a page and a dictionary, so of many columns only one is open at a time.
+    /// Opens a group of rows. An open column holds a page and a dictionary, so of many columns only one
+    /// is open at a time.
     fn open(&self, group: Group) -> Result<Current> {
         let open = |leaf| self.file.column(group, leaf, Some(self.len));
         if let [(only, _)] = self.leaves[..] {

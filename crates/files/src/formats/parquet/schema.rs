@@ -12,7 +12,8 @@ pub struct Leaf {
     /// The number of its top field.
     pub root: usize,
     pub kind: Option<Kind>,
-    /// If it is one of several fields in the items of a list or a map: whether all those are numbers.
+    /// Whether all fields in the items of its list or map are numbers. It is `None` unless the leaf is
+    /// one of several such fields.
     pub in_records: Option<bool>,
 }
 

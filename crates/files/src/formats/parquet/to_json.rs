@@ -35,7 +35,7 @@ pub fn to_json(root: TypePtr) -> ToJson {
 enum Form {
     Scalar,
     Object,
-    /// The same as its only field, as the groups around the items of a list are.
+    /// The field is written as its only inner field, as the groups around the items of a list are.
     Wrapper,
     /// A key and its value.
     Pair,

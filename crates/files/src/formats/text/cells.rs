@@ -1,4 +1,4 @@
-//! From one line to its cells.
+//! Splitting one line into its cells.
 //!
 //! A quote opens a cell only at its start, and only if the cell ends where the quote closes. Any other
 //! quote is a character like the rest, as the inch mark in `a 5" disk` is.
@@ -43,12 +43,12 @@ impl Span {
 /// What becomes of an open quote in a line.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Closing {
-    /// It closes at `quote`, and the cell ends there. The next cell, if any, starts at `next`.
+    /// The quote closes at `quote`, and the cell ends there. The next cell, if any, starts at `next`.
     Clean {
         quote: usize,
         next: Option<usize>,
     },
-    /// It closes in the middle of a cell.
+    /// The quote closes in the middle of a cell.
     Broken,
     Open,
 }
@@ -140,7 +140,7 @@ pub fn all_cells(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
     })
 }
 
-/// The same without the empty ones at the end.
+/// The cells that [`all_cells`] gives, without the empty ones at the end.
 pub fn split(line: &str, delimiter: char) -> Vec<&str> {
     without_last_empty(all_cells(line, delimiter).collect())
 }

@@ -1,4 +1,4 @@
-//! From rows of cells to vectors: one pass to learn what the columns hold, and one to read them.
+//! Turning rows of cells into vectors: one pass to learn what the columns hold, and one to read them.
 
 use super::cells::Escape;
 use super::records::{Record, Text, is_vector};

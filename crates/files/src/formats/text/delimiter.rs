@@ -6,7 +6,7 @@ use crate::lines::Line;
 use crate::reading::{Numbers, Reading};
 use crate::table::cell::{is_number, is_number_like, real};
 
-/// In the order that wins a tie.
+/// The possible delimiters, in the order that wins a tie.
 pub const CANDIDATES: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// The characters that are in numbers when the lines are split there, with their delimiters.

@@ -91,7 +91,8 @@ fn is_numbered_header(
     }
 }
 
-/// The same for a line that may have words too, as `text,0,1,2` has. Its numbers decide.
+/// Does what [`is_numbered_header`] does, for a line that may have words too, as `text,0,1,2` has. Its
+/// numbers decide.
 fn has_numbered_names(
     line: usize,
     cells: &[&str],
@@ -158,7 +159,8 @@ impl Layout {
         };
         let first = rows.iter().position(is_data).ok_or_else(|| no_numbers(&rows))?;
         let (record, cells) = &rows[first];
-        // So may rows that have lost their numbers, which have words only where the data has.
+        // Rows that have lost their numbers may stand above the data too. They have words only where
+        // the data has.
         let is_row = |(record, above): &&Row<'_>| {
             let fits = |(cell, below): (&&str, &&str)| cell.is_empty() || !is_number_like(below);
             record.spans.len() >= width && above.len() <= width && above.iter().zip(cells).all(fits)

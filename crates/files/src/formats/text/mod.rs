@@ -27,7 +27,7 @@ use crate::reading::Reading;
 use records::{Text, is_comment};
 use rows::Rows;
 
-/// The three are read alike.
+/// A format of delimited text. All three are read alike.
 const fn codec(name: &'static str, about: &'static str, create: Create) -> Codec {
     Codec { holds: Holds::Lines, create: Some(create), ..Codec::new(name, about, Mark::Text, open) }
 }

@@ -1,4 +1,4 @@
-//! From lines to records. A record is one line, or several if a quoted cell runs over them.
+//! Joining lines into records. A record is one line, or several if a quoted cell runs over them.
 
 use std::collections::VecDeque;
 use std::fs::File;
