@@ -26,6 +26,7 @@
 
 mod build;
 mod census;
+mod constructors;
 mod cost;
 mod estimator;
 mod hardness;

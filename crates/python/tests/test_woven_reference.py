@@ -50,7 +50,7 @@ def test_values_on_the_way():
 
 def test_products_of_the_page():
     rows = table_rows(r"^\| (\d+) \| (f32|f64) \| `(\w+)` \| `(\w+)` \| `(\w+)` \|$")
-    assert len(rows) == 12
+    assert len(rows) == 22
     for n, kind, *want in rows:
         x = (np.arange(int(n)) % 7 - 3).astype(TYPES[kind])
         y = woven_reference.rotate(x, 42)

@@ -1,11 +1,11 @@
 //! The validated description of a Toeplitz LPN matrix.
 
 use trapmat_field::internal::{field_spec, tall};
-use trapmat_field::{Error, Field, FieldId, Hardness, Request, Result, Seed};
+use trapmat_field::{Error, Field, FieldId, Result, Seed};
 
 use super::plan::ToeplitzPlan;
+use crate::constructors::planned;
 use crate::estimator::Instance;
-use crate::hardness::check_seed;
 
 /// Everything that defines a Toeplitz LPN matrix: field, shape, seed and plan. It is always valid;
 /// [`build`](Self::build) samples the matrix.
@@ -60,43 +60,7 @@ impl TryFrom<Fields> for ToeplitzLpnSpec {
 }
 
 impl ToeplitzLpnSpec {
-    /// The short form of [`planned`](Self::planned), for one vector at a time.
-    ///
-    /// # Errors
-    /// As for `planned`.
-    pub fn new(
-        field: impl Into<FieldId>,
-        rows: usize,
-        cols: usize,
-        hardness: Hardness,
-        seed: impl Into<Seed>,
-    ) -> Result<Self> {
-        Self::planned(&Request::new(field, rows, cols, hardness), seed)
-    }
-
-    /// A matrix on the fastest plan that meets a request. It is dense where that is expected to be
-    /// faster.
-    ///
-    /// ```
-    /// use trapmat_lpn::{Hardness, Prime32, Request, Seed, ToeplitzLpnSpec};
-    ///
-    /// let n = 1 << 16;
-    /// let request = Request::new(Prime32::BABY_BEAR, n, n, Hardness::Bits(128)).for_batches();
-    /// assert!(!ToeplitzLpnSpec::planned(&request, Seed::from_os()?)?.is_dense());
-    /// assert!(ToeplitzLpnSpec::planned(&request, 42).is_err());
-    /// # Ok::<(), trapmat_lpn::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a dimension is 0 or above 2²⁸, or `Bits` is outside 1 to 256. Also for [`Hardness::Bits`]
-    /// with a seed made from a `u64`, which can be guessed; a test that wants both can go through
-    /// [`from_plan`](Self::from_plan).
-    pub fn planned(request: &Request, seed: impl Into<Seed>) -> Result<Self> {
-        let seed = seed.into();
-        check_seed(request, seed)?;
-        let plan = ToeplitzPlan::fastest(request)?;
-        Self::from_plan(request.field.clone(), request.rows, request.cols, plan, seed)
-    }
+    planned!(ToeplitzLpnSpec, ToeplitzPlan);
 
     /// A matrix on any plan, however weak, with any seed. No plan means dense.
     ///

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use trapmat_files::{Reader, Reading, Reals, Stored};
+use trapmat_haar::Walk;
 use trapmat_sketch::{Matrix, Operator, Options, Real, RealSpec};
 
 pub const SEEDS: u64 = 20;
@@ -75,15 +76,17 @@ impl Source {
         let deviation = 1.0 / (rows as f64).sqrt();
         Ok(match self {
             Self::Dense => Box::new(normal::<T>(rows, cols, deviation, seed)),
-            Self::Trapdoored => {
-                Box::new(RealSpec::gaussian(rows, cols, seed)?.with_scale(deviation)?.build::<T>()?)
-            }
+            Self::Trapdoored => Box::new(
+                RealSpec::projection(rows, cols, seed)?.with_walk(Walk::Woven).build::<T>()?,
+            ),
         })
     }
 
     pub fn orthogonal(self, n: usize, seed: u64) -> Result<Box<dyn Operator<f32>>> {
         if self == Self::Trapdoored {
-            return Ok(Box::new(RealSpec::orthogonal(n, n, seed)?.build::<f32>()?));
+            return Ok(Box::new(
+                RealSpec::orthogonal(n, n, seed)?.with_walk(Walk::Woven).build::<f32>()?,
+            ));
         }
         let gaussian = normal::<f64>(n, n, 1.0, seed);
         let qr =
