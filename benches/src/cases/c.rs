@@ -34,10 +34,9 @@ fn contenders(size: Size) -> Result<Vec<Contender>> {
     let (x, mut y) = (Buffer::new(n, 0, real), Buffer::zeros(n));
     let call = move || {
         // SAFETY: the matrix is alive, and both buffers have `n` entries.
-        assert_eq!(
-            unsafe { apply(m, FORWARD, black_box(x.as_ptr()), n, black_box(y.as_mut_ptr()), n) },
-            0
-        );
+        let code =
+            unsafe { apply(m, FORWARD, black_box(x.as_ptr()), n, black_box(y.as_mut_ptr()), n) };
+        assert_eq!(code, 0);
     };
     let own = RealSpec::rotation(n, n, 1)?.with_walk(Walk::Woven).build::<f32>()?;
     Ok(vec![

@@ -102,7 +102,7 @@ impl<A: Arithmetic> Radix2<A> {
     fn outer_layer<const SPLIT: bool>(
         &self,
         twiddle: (A::Word, A::Word),
-        (upper, lower): (&mut [Lanes<A::Word>], &mut [Lanes<A::Word>]),
+        [upper, lower]: [&mut [Lanes<A::Word>]; 2],
         parallel: bool,
     ) {
         let (f, half) = (self.arithmetic, upper.len() / 2);
@@ -110,8 +110,8 @@ impl<A: Arithmetic> Radix2<A> {
             return on!(f, Self::butterflies::<SPLIT>(f, twiddle, upper, lower));
         }
         let ((a, b), (c, d)) = (upper.split_at_mut(half), lower.split_at_mut(half));
-        join(&mut || self.outer_layer::<SPLIT>(twiddle, (a, c), true), &mut || {
-            self.outer_layer::<SPLIT>(twiddle, (b, d), true)
+        join(&mut || self.outer_layer::<SPLIT>(twiddle, [a, c], true), &mut || {
+            self.outer_layer::<SPLIT>(twiddle, [b, d], true)
         });
     }
 
@@ -154,7 +154,7 @@ impl<A: Arithmetic> Radix2<A> {
         let paired = used.saturating_sub(half);
         self.outer_layer::<true>(
             roots[block],
-            (&mut upper[..paired], &mut lower[..paired]),
+            [&mut upper[..paired], &mut lower[..paired]],
             parallel,
         );
         let used = used.min(half);
@@ -169,7 +169,7 @@ impl<A: Arithmetic> Radix2<A> {
             part(0, upper);
             part(1, lower);
         }
-        self.outer_layer::<false>(inverse_roots[block], (upper, lower), parallel);
+        self.outer_layer::<false>(inverse_roots[block], [upper, lower], parallel);
     }
 
     /// Runs all the layers within block number `block` of its size.

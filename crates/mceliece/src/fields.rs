@@ -21,8 +21,13 @@ use crate::{McElieceLevel, binary, circulants, general, prime_goppa, quasi_cycli
 pub trait McElieceField: Field {
     /// The encoders of one level.
     #[doc(hidden)]
-    fn sampler(_: &Builder<Self>, _: Construction, _: McElieceLevel)
-    -> Result<Sampler<Self::Word>>;
+    fn sampler(
+        _: &Builder<Self>,
+        _: Construction,
+        _: McElieceLevel,
+    ) -> Result<Sampler<Self::Word>> {
+        Err(unpacked())
+    }
 }
 
 fn unpacked() -> Error {

@@ -29,11 +29,11 @@ mod svd;
 pub use least_squares::{
     Accuracy, Solution, least_squares, least_squares_memory, least_squares_of, least_squares_with,
 };
-pub use projection::Projection;
+pub use projection::{Projection, johnson_lindenstrauss_dimension};
 pub use source::Source;
 pub use stream::StreamSketch;
 pub use svd::{Svd, SvdOptions, randomized_svd, randomized_svd_of, randomized_svd_with};
 pub use trapmat_haar::{
     Batch, Direction, Error, Matrix, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed,
-    SparseRows, View, ViewMut, johnson_lindenstrauss_dimension,
+    SparseRows, View, ViewMut,
 };

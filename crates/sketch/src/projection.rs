@@ -1,9 +1,14 @@
 //! Johnson–Lindenstrauss projection: a Gaussian matrix of variance `1/dim`.
 
-use trapmat_haar::{
-    Error, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed,
-    johnson_lindenstrauss_dimension,
-};
+use trapmat_haar::{Error, Operator, Options, Real, RealMatrix, RealSpec, Result, Seed};
+
+/// Calls [`trapmat_haar::johnson_lindenstrauss_dimension`], which has the formula.
+///
+/// # Errors
+/// Unless `epsilon` is between 0 and 1.
+pub fn johnson_lindenstrauss_dimension(points: usize, epsilon: f64) -> Result<usize> {
+    trapmat_haar::johnson_lindenstrauss_dimension(points, epsilon)
+}
 
 /// A map to fewer dimensions that keeps lengths on average, and its way back.
 ///
