@@ -30,7 +30,7 @@ def lstsq() -> None:
 
 
 JOBS = [
-    ("project x.npy --dim 1024 -o out.npy", "GaussianRandomProjection", project),
+    ("project x.npy --dim 1024 --walk woven -o out.npy", "GaussianRandomProjection", project),
     ("svd x.npy --rank 50 --power-iterations 7 --oversampling 10 -o out", "randomized_svd", svd),
     ("lstsq a.npy b.npy -o out.npy", "numpy.linalg.lstsq", lstsq),
 ]

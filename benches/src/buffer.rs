@@ -15,7 +15,10 @@ impl<W: Word> Buffer<W> {
     /// `len` words from `word(i)`, which start `offset` words after a cache line does.
     pub fn new(len: usize, offset: usize, word: impl FnMut(usize) -> W) -> Self {
         let words: Vec<W> = (0..len + offset + alignment_slack::<W>()).map(word).collect();
-        let start = words.as_ptr().align_offset(64) + offset;
+        // No element of 32 bytes starts a cache line if the first one is off by 16.
+        let start =
+            Some(words.as_ptr().align_offset(64)).filter(|&skip| skip != usize::MAX).unwrap_or(0)
+                + offset;
         Self { words, start, len }
     }
 

@@ -58,7 +58,7 @@
 #define TRAPMAT_ERROR_KEY 5
 
 /**
- * The matrix needs more than 16 GiB, or more memory than the system gives.
+ * The matrix needs more than 16 GiB, or the system refuses a product's working memory.
  */
 #define TRAPMAT_ERROR_MEMORY 6
 
@@ -78,7 +78,9 @@
 #define TRAPMAT_TRANSPOSE 1
 
 /**
- * A real matrix. It holds its tables for both `float` and `double`.
+ * A real matrix. It holds its tables for both `float` and `double`. If it fits only one of them, by
+ * its scale or its memory, every product in the other fails. If the system refuses the memory for
+ * the tables, the process ends.
  */
 typedef struct trapmat_matrix trapmat_matrix;
 

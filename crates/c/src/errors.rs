@@ -20,7 +20,7 @@ pub const TRAPMAT_ERROR_LENGTH: c_int = 3;
 pub const TRAPMAT_ERROR_OVERLAP: c_int = 4;
 /// The text is not the key of a real matrix.
 pub const TRAPMAT_ERROR_KEY: c_int = 5;
-/// The matrix needs more than 16 GiB, or more memory than the system gives.
+/// The matrix needs more than 16 GiB, or the system refuses a product's working memory.
 pub const TRAPMAT_ERROR_MEMORY: c_int = 6;
 /// The library has a fault. Please report the message.
 pub const TRAPMAT_ERROR_INTERNAL: c_int = 7;

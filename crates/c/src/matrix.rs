@@ -9,7 +9,9 @@ use trapmat_core::internal::{serially, zeros};
 
 use crate::errors::{Failure, Outcome};
 
-/// A real matrix. It holds its tables for both `float` and `double`.
+/// A real matrix. It holds its tables for both `float` and `double`. If it fits only one of them, by
+/// its scale or its memory, every product in the other fails. If the system refuses the memory for
+/// the tables, the process ends.
 pub struct Matrix {
     pub(crate) key: CString,
     pub(crate) shape: (usize, usize),

@@ -21,6 +21,7 @@ fn compile() -> Result<String> {
         "--locked",
         "--package=trapmat-c",
         "--lib",
+        "--target-dir=target",
         "--message-format=json",
     ]);
     let messages = shell::output(cargo.args(["--", "--print=native-static-libs"]))?;
@@ -44,9 +45,11 @@ pub fn build(out: &Path) -> Result<()> {
         package.copy(&format!("target/release/{library}"), "lib")?;
     }
     package.copy("crates/c/include/trapmat.h", "include")?;
-    for (file, folder) in
-        [("trapmat.pc", "lib/pkgconfig"), ("trapmat-config.cmake", "lib/cmake/trapmat")]
-    {
+    for (file, folder) in [
+        ("trapmat.pc", "lib/pkgconfig"),
+        ("trapmat-config.cmake", "lib/cmake/trapmat"),
+        ("trapmat-config-version.cmake", "lib/cmake/trapmat"),
+    ] {
         let path = package.copy(&format!("crates/c/package/{file}"), folder)?;
         let text = fs::read_to_string(&path)?.replace("@VERSION@", workspace::VERSION);
         let text = text.replace("@SHARED@", &shared).replace("@STATIC@", STATIC);

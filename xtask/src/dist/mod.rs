@@ -90,7 +90,13 @@ impl Package {
 }
 
 fn command(out: &Path) -> Result<()> {
-    shell::run(shell::cargo().args(["build", "--release", "--locked", "--package=trapmat-cli"]))?;
+    shell::run(shell::cargo().args([
+        "build",
+        "--release",
+        "--locked",
+        "--package=trapmat-cli",
+        "--target-dir=target",
+    ]))?;
     let package = Package::new("trapmat")?;
     let mut command =
         shell::command(package.copy(&format!("target/release/trapmat{EXE_SUFFIX}"), "")?);
@@ -103,10 +109,12 @@ fn command(out: &Path) -> Result<()> {
 fn crates(out: &Path) -> Result<()> {
     let names = workspace::published(&shell::path("."))?;
     let mut cargo = shell::cargo();
-    cargo.args(["package", "--allow-dirty", "--target-dir=target/packages"]);
+    // In a folder that it has used before, cargo would keep the older packages of the same version.
+    let target = tempfile::tempdir_in(shell::path("target"))?;
+    cargo.args(["package", "--allow-dirty", "--target-dir"]).arg(target.path());
     shell::run(cargo.args(names.iter().map(|name| format!("--package={name}"))))?;
     for file in names.iter().map(|name| format!("{name}-{}.crate", workspace::VERSION)) {
-        fs::copy(shell::path("target/packages/package").join(&file), out.join(file))?;
+        fs::copy(target.path().join("package").join(&file), out.join(file))?;
     }
     Ok(())
 }

@@ -10,6 +10,9 @@ use crate::{shell, workspace};
 /// The wheel runs with this version of glibc and all later ones.
 const MANYLINUX: &str = "manylinux_2_17";
 
+/// An older one may build the wheel from the checkout, and not from the sdist.
+const MATURIN: &str = "maturin>=1.12,<2";
+
 fn wheels(out: &Path) -> Result<Vec<PathBuf>> {
     let paths = fs::read_dir(out)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     Ok(paths.into_iter().filter(|path| path.extension().is_some_and(|it| it == "whl")).collect())
@@ -17,7 +20,7 @@ fn wheels(out: &Path) -> Result<Vec<PathBuf>> {
 
 pub fn build(out: &Path) -> Result<()> {
     let is_linux = cfg!(target_os = "linux");
-    let tools: &[_] = if is_linux { &["maturin", "auditwheel", "ziglang"] } else { &["maturin"] };
+    let tools: &[_] = if is_linux { &[MATURIN, "auditwheel", "ziglang"] } else { &[MATURIN] };
     let python = shell::python_with(&shell::path("target/dist-python"), tools)?;
     wheels(out)?.iter().try_for_each(fs::remove_file)?;
 

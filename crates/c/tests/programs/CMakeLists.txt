@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.16)
 project(trapmat_programs C CXX)
 set(CMAKE_CXX_STANDARD 17)
 
-find_package(trapmat REQUIRED)
+find_package(trapmat 0.1 REQUIRED)
 find_package(Threads REQUIRED)
 enable_testing()
 
