@@ -210,13 +210,22 @@ impl<T: Real> Shared<T> {
 
 /// The offsets of a group's rows, in entries.
 #[inline(always)]
-fn offsets(group: &Group) -> [usize; SLOTS] {
-    from_fn(|slot| {
-        // SAFETY: a reference is valid to read. Plain reads get vectorized, and then each offset must
-        // be pulled back out of a register.
-        let row = unsafe { (&raw const group[slot]).read_volatile() };
-        usize::from(row) * (LANES / usize::from(ROW_UNIT))
-    })
+fn offsets<V: Vector>(group: &Group) -> [usize; SLOTS] {
+    #[repr(C, packed)]
+    #[derive(Clone, Copy)]
+    struct Four(u64);
+    // SAFETY: a reference is valid to read, and `Four` needs no alignment. Plain reads get vectorized,
+    // and then each offset must be pulled back out of a register.
+    let rows: Group = unsafe {
+        // On the widest registers the loads bound a group, so shifts take the place of six.
+        if size_of::<V>() == LINE && cfg!(target_endian = "little") {
+            let fours = [0, 1].map(|i| group.as_ptr().cast::<Four>().add(i).read_volatile().0);
+            from_fn(|slot| (fours[slot / 4] >> (16 * (slot % 4))) as u16)
+        } else {
+            from_fn(|slot| (&raw const group[slot]).read_volatile())
+        }
+    };
+    rows.map(|row| usize::from(row) * (LANES / usize::from(ROW_UNIT)))
 }
 
 /// # Safety
@@ -246,9 +255,16 @@ unsafe fn run_leaf<V: Vector, const BACK: bool>(
                 if let Some(extra) = extra.as_ref().filter(|_| BACK) {
                     run_extra(form, shared, groups.len(), extra, job.leaf, one);
                 }
-                for (i, group) in groups.iter().enumerate() {
-                    ahead.step();
-                    mix(form, shared.operands(form, i, offsets(group)), one);
+                // On the widest registers a group is so short that the test for what to fetch slows it.
+                if size_of::<V>() == LINE && ahead.len == 0 {
+                    for (i, group) in groups.iter().enumerate() {
+                        mix(form, shared.operands(form, i, offsets::<V>(group)), one);
+                    }
+                } else {
+                    for (i, group) in groups.iter().enumerate() {
+                        ahead.step();
+                        mix(form, shared.operands(form, i, offsets::<V>(group)), one);
+                    }
                 }
                 if let Some(extra) = extra.as_ref().filter(|_| !BACK) {
                     run_extra(form, shared, groups.len(), extra, job.leaf, one);
@@ -279,7 +295,8 @@ unsafe fn run_extra<V: Vector>(
             copy_lanes_from(tail, &*partial.sub(1), &mut *partial);
         }
         let factors = extra.factors.0.as_ptr().cast();
-        let operands = Operands { factors, ..shared.operands(form, number, offsets(&extra.rows)) };
+        let operands =
+            Operands { factors, ..shared.operands(form, number, offsets::<V>(&extra.rows)) };
         mix(Form { is_extra: true, ..form }, operands, one);
         if tail > 0 {
             copy_lanes_from(tail, &*partial, &mut *partial.sub(1));
