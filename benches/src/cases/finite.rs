@@ -119,9 +119,17 @@ fn toeplitz<F: Field>(
     sizes: (&[u32], &[Size]),
 ) -> Vec<Case> {
     family(&named("toeplitz", hardness), f, is_main, sizes, move |size| {
-        let spec =
-            ToeplitzLpnSpec::planned(&request(f, hardness, size), Seed::from_bytes([1; 32]))?;
+        let spec_of =
+            |size| ToeplitzLpnSpec::planned(&request(f, hardness, size), Seed::from_bytes([1; 32]));
+        let spec = spec_of(size)?;
         let mut all = versus(f, Setup::time(spec.memory(), || spec.build(f))?, size)?;
+        if size.batch > 1 {
+            all.push(product("ours on one vector", f, spec.build(f)?, Size::one(size.n))?);
+        }
+        if size.n == 1 << 20 {
+            let small = Size::one(1 << 16);
+            all.push(product("ours at 65536", f, spec_of(small)?.build(f)?, small)?);
+        }
         if is_main && (size.n, size.batch, size.threads) == (1 << 16, 1, 1) {
             for (name, options) in super::other_backends()? {
                 all.push(product(name, f, spec.build_with(f, &options)?, size)?);

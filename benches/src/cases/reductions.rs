@@ -26,7 +26,7 @@ fn round<F: Field>(masks: impl Family<F> + 'static, f: F, size: Size) -> Result<
         .collect())
 }
 
-/// Each field has the family of masks that is fastest in a batch.
+/// The masks are Toeplitz LPN over the prime, and LPN over GF(2).
 pub fn cases() -> Vec<Case> {
     let (bear, easy) = (Prime32::BABY_BEAR, Hardness::Algorithmic);
     let toeplitz = move |rows, cols, seed| {
