@@ -19,9 +19,18 @@ pub(crate) const LINE: usize = 64;
 pub(crate) const MIN_STREAMED_BYTES: usize = 1 << 17;
 
 /// Repeats a block with `$k` bound to each constant.
+#[cfg(not(unoptimized))]
 macro_rules! each {
     ($k:ident in [$($value:literal),*] $body:block) => {
         $({ let $k: usize = $value; $body })*
+    };
+}
+
+/// Does the same in a loop, which keeps the stack frame small.
+#[cfg(unoptimized)]
+macro_rules! each {
+    ($k:ident in [$($value:literal),*] $body:block) => {
+        for $k in [$($value),*].map(|value: usize| value) $body
     };
 }
 pub(crate) use each;
@@ -36,8 +45,8 @@ pub(crate) fn of_type<K: Any + Copy>((single, double): (impl Any, impl Any)) -> 
 /// A SIMD register. Every implementation gives the bits of the portable one, but for a NaN's.
 ///
 /// # Safety
-/// Each method needs a CPU with the type's instructions, and must be inlined into a function that
-/// enables them. Pointers must be valid for `WIDTH` scalars, and need no alignment.
+/// Each method needs a CPU with the type's instructions, and is fast only if it is inlined into a
+/// function that enables them. Pointers must be valid for `WIDTH` scalars, and need no alignment.
 pub(crate) trait Vector: Copy {
     type Scalar: Real;
     const WIDTH: usize;

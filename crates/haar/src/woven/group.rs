@@ -49,7 +49,7 @@ pub(super) struct Operands<T> {
 /// # Safety
 /// The caller must make the promises of [`Vector`]. Every pointer that `form` uses must be valid for
 /// its rows. `from` may be `to`.
-#[inline(always)]
+#[cfg_attr(not(unoptimized), inline(always))]
 #[allow(unused_assignments, reason = "no chunk follows the last one")]
 pub(super) unsafe fn mix<V: Vector>(form: Form, operands: Operands<V::Scalar>, one: V) {
     let Form { role, is_fine, is_extra, is_back } = form;
