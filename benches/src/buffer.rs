@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use trapmat_core::internal::alignment_slack;
+use trapmat_core::internal::{aligned, alignment_slack};
 use trapmat_core::{Real, Word};
 
 pub struct Buffer<W> {
@@ -14,11 +14,8 @@ pub struct Buffer<W> {
 impl<W: Word> Buffer<W> {
     /// `len` words from `word(i)`, which start `offset` words after a cache line does.
     pub fn new(len: usize, offset: usize, word: impl FnMut(usize) -> W) -> Self {
-        let words: Vec<W> = (0..len + offset + alignment_slack::<W>()).map(word).collect();
-        // No element of 32 bytes starts a cache line if the first one is off by 16.
-        let start =
-            Some(words.as_ptr().align_offset(64)).filter(|&skip| skip != usize::MAX).unwrap_or(0)
-                + offset;
+        let mut words: Vec<W> = (0..len + offset + alignment_slack::<W>()).map(word).collect();
+        let start = words.len() - aligned(&mut words, offset).1.len();
         Self { words, start, len }
     }
 
